@@ -1,0 +1,6 @@
+export { bundle, gzippedSize } from './bundle'
+export { describeChromium, launchChromium } from './chromium'
+export { freePort, tempFolder } from './machine'
+export { type Child, startChild } from './process'
+export { type TcpProxy, tcpProxy } from './proxy'
+export { describeRedis, startRedis, type TestRedis } from './redis'

@@ -1,0 +1,22 @@
+import { fileURLToPath } from 'node:url'
+import { defineConfig } from 'vitest/config'
+
+const source = (path: string) => fileURLToPath(new URL(path, import.meta.url))
+
+export default defineConfig({
+  resolve: {
+    // The same mapping as `paths` in tsconfig.base.json: tests never need a build.
+    alias: [
+      { find: '@pathwire/test-support', replacement: source('tooling/test-support/src/index.ts') },
+      { find: /^@pathwire\/([\w-]+)\/([\w-]+)$/, replacement: `${source('packages')}/$1/src/$2.ts` },
+      { find: /^@pathwire\/([\w-]+)$/, replacement: `${source('packages')}/$1/src/index.ts` },
+    ],
+  },
+  test: {
+    include: ['{packages,apps,tooling}/**/*.test.ts'],
+    setupFiles: ['tooling/test-support/src/setup.ts'],
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+    expect: { requireAssertions: true, poll: { timeout: 15_000, interval: 10 } },
+  },
+})
