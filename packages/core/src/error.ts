@@ -1,0 +1,54 @@
+export const errorCodes = [
+  'BAD_PATH',
+  'BAD_ROUTE',
+  'BAD_VALUE',
+  'BAD_QUERY',
+  'BAD_CONFIG',
+  'NO_ROUTE',
+  'NO_RESPONDER',
+  'NO_VALIDATOR',
+  'NO_LISTENER',
+  'NOT_FOUND',
+  'CONFLICT',
+  'FORBIDDEN',
+  'REJECTED',
+  'FAILED',
+  'TIMEOUT',
+  'OUTCOME_UNKNOWN',
+  'UNAVAILABLE',
+  'LIMIT',
+  'ABORTED',
+  'CLOSED',
+] as const
+
+export type ErrorCode = (typeof errorCodes)[number]
+
+const brand = Symbol.for('pathwire.error')
+
+/**
+ * The one error of every Pathwire package. `instanceof` holds across duplicate copies of this package.
+ *
+ * @example
+ * if (error instanceof PathwireError && error.code === 'CONFLICT') retry()
+ */
+export class PathwireError extends Error {
+  override name = 'PathwireError'
+  readonly code: ErrorCode
+  /** The path that the failed operation was about, where there is one. */
+  declare readonly path?: string
+
+  constructor(code: ErrorCode, message: string, options: { path?: string; cause?: unknown } = {}) {
+    super(message, options)
+    this.code = code
+    if (options.path !== undefined) this.path = options.path
+  }
+
+  get [brand](): true {
+    return true
+  }
+
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    // biome-ignore lint/complexity/noThisInStatic: `this` tells a subclass, which keeps the usual meaning
+    return this === PathwireError ? brand in Object(value) : super[Symbol.hasInstance](value)
+  }
+}
