@@ -1,0 +1,2 @@
+export type { Bus, BusMember } from './bus'
+export type { ClientTransport, Link, LinkEvents, Listening, Peer, ServerTransport } from './transport'

@@ -1,0 +1,47 @@
+/** One end of a connection. It moves whole texts, in order, until it closes. */
+export interface Link {
+  /** Never throws. Once the link is closed or closing, it does nothing. */
+  send(text: string): void
+  /** Ends the link after what was sent, without waiting long for a stalled peer. Calling it again does nothing. */
+  close(): void
+  /** Bytes sent but still held in this process, where the transport can tell. */
+  buffered?(): number
+}
+
+/** What a link tells its owner. None of these is called from inside `connect`, `send` or `close`. */
+export interface LinkEvents {
+  message(text: string): void
+  /**
+   * The link is gone, or could not be made; no text follows. At most once, and optional after the owner's own
+   * `close()`. A text that cannot be delivered must end the link, so that there is never a hole.
+   * `final` says that the peer will not come back, as when its tab was closed.
+   */
+  close(final?: boolean): void
+}
+
+/** What a client needs. It calls `connect` again after every loss. */
+export interface ClientTransport {
+  /** The link takes texts at once, and holds them until it is up. */
+  connect(events: LinkEvents): Link
+}
+
+/** What a transport knows about the other end. Rules that need what it does not know refuse. */
+export interface Peer {
+  address?: string
+  /** The hub's own address on which the peer arrived. */
+  localAddress?: string
+  headers?: Record<string, string | string[] | undefined>
+}
+
+export interface Listening {
+  /** Where clients connect, if the transport has such a place. */
+  url?: string
+  /** Stops accepting, ends every link as its `close()` would, and releases everything. */
+  close(): Promise<void>
+}
+
+/** What a hub needs. */
+export interface ServerTransport {
+  /** `maxBytes` is the longest text that the hub takes; a transport may end a link that sends a longer one. */
+  listen(accept: (link: Link, peer: Peer) => LinkEvents, options: { maxBytes: number }): Promise<Listening>
+}
