@@ -1,0 +1,2 @@
+export { memoryBus } from './bus'
+export { memoryTransport } from './transport'

@@ -1,0 +1,1 @@
+export { wsClient } from './node-client'

@@ -1,0 +1,2 @@
+export type { WsServerOptions } from './server-options'
+export { wsServer } from './ws-server'
