@@ -1,0 +1,112 @@
+import { type Path, PathwireError } from '@pathwire/core'
+import type { Cache, CachePool } from './cache'
+import { covers, prefixOf } from './cover'
+import { allows, byDefault, decide } from './decide'
+import { isKey } from './distribution'
+import type { Holder } from './holder'
+import { quote } from './input'
+import type { Rules } from './rules'
+import { possible } from './search'
+import { devSetups, inherited, type SettingsByRole } from './settings'
+import type { Access, Key } from './types'
+
+/** What all accesses of one `Roles` read. */
+export interface Engine {
+  readonly settings: SettingsByRole
+  readonly rules: Rules
+  readonly pool: CachePool
+  /** Rises with every change. */
+  version: number
+}
+
+const notConcrete = ({ text }: Path) =>
+  new PathwireError('BAD_PATH', `${quote(text)} is a pattern; give one concrete path, or ask possible().`, {
+    path: text,
+  })
+
+/** A runtime role held everywhere overrides the connection role in what it sets itself; the strictest wins. */
+const limitsOf = (settings: SettingsByRole, { role, grants }: Holder): Pick<Access, 'rates' | 'devSetup'> => {
+  const connection = inherited(settings, role)
+  const runtime = grants.flatMap(({ role, scope }) => (scope.length ? [] : (settings.get(role) ?? [])))
+  const deciding = (name: keyof typeof connection) => {
+    const own = runtime.filter((one) => one[name] !== undefined)
+    return own.length ? own : [connection]
+  }
+
+  const rates: { opsPerSecond?: number; bytesPerSecond?: number } = {}
+  for (const name of ['opsPerSecond', 'bytesPerSecond'] as const) {
+    const values = deciding(name).flatMap((one) => one[name] ?? [])
+    if (values.length) rates[name] = Math.min(...values)
+  }
+  const devSetup = devSetups.filter((name) =>
+    deciding('devSetup').every((one) => one.devSetup?.includes(name) ?? true),
+  )
+  return { rates: Object.freeze(rates), devSetup: Object.freeze(devSetup) }
+}
+
+// A class, since a hub holds one for each endpoint with grants, and closures would cost each of them memory.
+export class CachedAccess implements Access {
+  readonly #engine: Engine
+  readonly #holder: Holder
+  readonly #cache: Cache = { entries: undefined, bytes: 0 }
+  #limits: Pick<Access, 'rates' | 'devSetup'> | undefined
+  #limitsVersion = -1
+
+  constructor(engine: Engine, holder: Holder) {
+    this.#engine = engine
+    this.#holder = holder
+  }
+
+  can(key: Key, path: Path): boolean {
+    if (path.isPattern) throw notConcrete(path)
+    return this.possible(key, path)
+  }
+
+  possible(key: Key, pattern: Path): boolean {
+    const { rules, pool } = this.#engine
+    if (!rules.all.size) return byDefault(rules, key)
+    const known = this.#cache.entries?.get(pattern.text)?.[key]
+    if (typeof known === 'boolean') return known
+    if (!isKey(key)) return false
+    const verdict = (pattern.isPattern ? possible : allows)(rules, this.#holder, key, pattern)
+    pool.entry(this.#cache, pattern.text)[key] = verdict
+    return verdict
+  }
+
+  validation(path: Path): boolean | Path | undefined {
+    if (path.isPattern) throw notConcrete(path)
+    const { rules, pool } = this.#engine
+    if (!rules.all.size) return undefined
+    const entry = pool.entry(this.#cache, path.text)
+    if (entry.validation === undefined)
+      entry.validation = decide(rules, this.#holder, 'requiresValidation', path) ?? null
+    return entry.validation?.value
+  }
+
+  canAssign(scope: Path): boolean {
+    const { settings } = this.#engine
+    const { role, grants } = this.#holder
+    if (inherited(settings, role).allowRoleAssignment) return true
+    const wanted = prefixOf(scope)
+    return grants.some(
+      (grant) => settings.get(grant.role)?.allowRoleAssignment && covers(grant.scope, wanted),
+    )
+  }
+
+  get rates(): Access['rates'] {
+    return this.#currentLimits().rates
+  }
+
+  get devSetup(): Access['devSetup'] {
+    return this.#currentLimits().devSetup
+  }
+
+  #currentLimits() {
+    const { settings, version } = this.#engine
+    if (!this.#limits || this.#limitsVersion !== version) {
+      this.#limits = limitsOf(settings, this.#holder)
+      this.#limitsVersion = version
+    }
+    return this.#limits
+  }
+}

@@ -1,0 +1,12 @@
+export { createRoles } from './roles'
+export type {
+  Access,
+  Arrival,
+  Distribution,
+  Explanation,
+  Key,
+  RoleSettings,
+  Roles,
+  RolesDefinition,
+  Who,
+} from './types'
