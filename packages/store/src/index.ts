@@ -1,0 +1,21 @@
+export { indexedFields, indexKeys } from './indexes'
+export { createdKey } from './key'
+export { memoryStore } from './memory-store'
+export { compileQuery, matchQuery, type Query } from './query'
+export { decideWrites, idNumber, PAGE_LENGTH, RECEIPT_MS } from './rules'
+export { countQuery, type QueryOptions, readRows, runQuery } from './run'
+export type {
+  CollectionState,
+  Commit,
+  Counters,
+  Indexes,
+  Operation,
+  Outcome,
+  Page,
+  Range,
+  Receipt,
+  Row,
+  Store,
+  Write,
+} from './store'
+export { escapeText, unescapeText } from './text'
