@@ -47,6 +47,7 @@ export const parsePattern = (text: string): Path => {
   const parts = text.split('/').filter(Boolean)
   return fromSegments(
     parts.map((part, index) => {
+      if (/^([\w-]+|\[[\w-]+\])$/.test(part)) return part
       if (!/^([^[\]\p{Cc}]+|\[[^[\]\p{Cc}]+\])$/u.test(part) || /^\.\.?$/.test(part)) {
         throw badPath(
           text,

@@ -1,2 +1,8 @@
 export type { Bus, BusMember } from './bus'
+export { Channel, pack } from './channel'
+export { decodeClientText, operationNames } from './decode'
+export * from './frames'
+export * from './limits'
+export { memoize } from './memoize'
 export type { ClientTransport, Link, LinkEvents, Listening, Peer, ServerTransport } from './transport'
+export { fromWireError, toWireError } from './wire-error'

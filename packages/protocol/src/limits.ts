@@ -1,0 +1,76 @@
+import { PathwireError } from '@pathwire/core'
+
+/** What a hub allows. It tells each client at the start of a session. */
+export interface Limits {
+  /** One value, as UTF-8 JSON. */
+  valueBytes: number
+  /** Arrays and objects inside each other. */
+  valueDepth: number
+  pathBytes: number
+  pathSegments: number
+  /** The rows of one result. A larger one is refused, never cut short. */
+  queryRows: number
+  listenersPerEndpoint: number
+  /** Calls of one endpoint that wait for a responder, a validator or the store. */
+  pendingPerEndpoint: number
+  /** The values that those calls hold, together. */
+  pendingBytes: number
+  /** For each endpoint, in bursts of twice as many. */
+  opsPerSecond: number
+  /** For each endpoint. A sender past it is slowed, not refused. */
+  bytesPerSecond: number
+  /** What a client has yet to acknowledge, before its session ends as a slow consumer. */
+  sendBufferBytes: number
+  requestTimeoutMs: number
+  validationTimeoutMs: number
+  handshakeMs: number
+  heartbeatMs: number
+  /** How long a session outlives its link. */
+  resumeWindowMs: number
+  /** How long a silent hub counts as alive in a cluster. */
+  leaseMs: number
+}
+
+export const defaultLimits: Readonly<Limits> = {
+  valueBytes: 1_048_576,
+  valueDepth: 64,
+  pathBytes: 1024,
+  pathSegments: 32,
+  queryRows: 10_000,
+  listenersPerEndpoint: 10_000,
+  pendingPerEndpoint: 10_000,
+  pendingBytes: 67_108_864,
+  opsPerSecond: 100_000,
+  bytesPerSecond: 67_108_864,
+  sendBufferBytes: 16_777_216,
+  requestTimeoutMs: 10_000,
+  validationTimeoutMs: 5000,
+  handshakeMs: 10_000,
+  heartbeatMs: 20_000,
+  resumeWindowMs: 15_000,
+  leaseMs: 5000,
+}
+
+/** A batch is closed once it holds this many characters or frames. */
+export const BATCH_LENGTH = 65_536
+export const BATCH_FRAMES = 4096
+/** A client sends nothing new while this many characters await acknowledgement, which is how a hub slows it. */
+export const SEND_WINDOW = 1_048_576
+/** A responder writes nothing more while this many chunks, or characters, have yet to be consumed. */
+export const STREAM_CHUNKS = 256
+export const STREAM_LENGTH = 262_144
+
+/** The longest frame, in bytes: a value, and room for its path, headers and options. */
+export const frameBytes = (limits: Limits): number => limits.valueBytes + limits.pathBytes * 2 + BATCH_LENGTH
+
+/** How many characters a side may receive before it owes an acknowledgement at once. */
+export const ackLength = (limits: Limits): number => Math.min(BATCH_LENGTH * 2, limits.sendBufferBytes / 8)
+
+export const limitError = (name: string, value: number, path?: string): PathwireError =>
+  new PathwireError('LIMIT', `This is past the limit ${name} (${value}). Stay under it, or raise it.`, {
+    path,
+  })
+
+/** Whether a text is longer than `bytes` in UTF-8. Most are too short to need encoding. */
+export const exceeds = (text: string, bytes: number): boolean =>
+  text.length * 3 > bytes && (text.length > bytes || new TextEncoder().encode(text).length > bytes)

@@ -1,0 +1,134 @@
+import { isId, type Json, type Path, PathwireError, parsePath } from '@pathwire/core'
+import type { HubFrame, Operation } from '@pathwire/protocol'
+import { result } from './result'
+import type { Call, Wire } from './wire'
+
+/** How long a write may be retried: safely inside the 10 minutes for which a store remembers it. */
+export const RETRY_MS = 540_000
+
+export interface Invocation<Value> {
+  /** The JSON of the fields after the path, each with its leading comma. */
+  fields?: string
+  /** The value among them. */
+  json?: string
+  /** What may happen if its session is lost after it was sent. By default it is a read, and simply sent again. */
+  effect?: 'once' | 'write'
+  timeoutMs?: number
+  signal?: AbortSignal
+  /** Hears the frames before the last. */
+  onFrame?(frame: HubFrame, call: Call): void
+  value?(outcome: never): Value
+}
+
+export const frameOf = (operation: Operation, id: number, path: Path, fields = ''): string =>
+  `["${operation}",${id},${JSON.stringify(path.text)}${fields}]`
+
+export const concrete = (path: Path): Path => (path.isPattern ? parsePath(path.text) : path)
+
+export const objectPath = (path: Path): Path => {
+  if (isId(concrete(path).segments.at(-1))) return path
+  throw new PathwireError('BAD_PATH', 'Only an object has data: end the path in an [id].', {
+    path: path.text,
+  })
+}
+
+const unknown = (path?: Path) =>
+  new PathwireError('OUTCOME_UNKNOWN', 'The connection was lost. This may or may not have been done.', {
+    path: path?.text,
+  })
+
+/** Starts a call that settles once. */
+export const start = <Value>(
+  wire: Wire,
+  frame: (id: number) => string,
+  path: Path | undefined,
+  { json, effect, timeoutMs, signal, onFrame, value }: Invocation<Value>,
+  resolve: (value: Value) => void,
+  reject: (error: PathwireError) => void,
+): Call => {
+  const id = wire.nextId()
+  const end = (stop?: boolean) => {
+    clearTimeout(timer)
+    signal?.removeEventListener('abort', abort)
+    wire.end(call, stop)
+  }
+  const call: Call = {
+    id,
+    path,
+    json,
+    frame: frame(id),
+    receive(received) {
+      if (received[0] !== 'ok') return onFrame?.(received, call)
+      end()
+      resolve(value ? value(received[2] as never) : (received[2] as Value))
+    },
+    fail(error) {
+      end(true)
+      reject(error)
+    },
+    renew(lost) {
+      if (effect === 'write' && Date.now() - (call.firstSent ?? 0) < RETRY_MS) {
+        call.frame = `${frame(id).slice(0, -1)},true]`
+      } else if (effect) call.fail(unknown(path))
+      else if (lost && !path) call.fail(lost)
+    },
+  }
+  const abort = () =>
+    call.fail(
+      new PathwireError('ABORTED', 'The call was aborted.', { path: path?.text, cause: signal?.reason }),
+    )
+  const timer = timeoutMs === undefined ? undefined : deadline(wire, call, timeoutMs)
+  signal?.addEventListener('abort', abort)
+  if (signal?.aborted) abort()
+  else wire.start(call)
+  return call
+}
+
+/** The hub keeps the deadline, since it knows more about why. This one, a little later, is for when it cannot. */
+export const deadline = (wire: Wire, call: Call, ms: number) =>
+  setTimeout(
+    () => {
+      const late = new PathwireError('TIMEOUT', `No answer came in ${ms} ms.`, { path: call.path?.text })
+      call.fail(call.sent && !wire.outbox.online ? unknown(call.path) : late)
+    },
+    Math.min(ms + 250, 2 ** 31 - 1),
+  )
+
+/** Asks the hub for one operation. `describe` may throw, which fails the call. */
+export const invoke = <Value = Json>(
+  wire: Wire,
+  operation: Operation,
+  describe: () => [Path, Invocation<Value>?],
+  onValue?: (value: Value) => unknown,
+): Promise<Value> =>
+  result(
+    wire.report,
+    (resolve, reject) => {
+      const [path, invocation = {}] = describe()
+      start(wire, (id) => frameOf(operation, id, path, invocation.fields), path, invocation, resolve, reject)
+    },
+    onValue,
+  )
+
+/** Resolves once the hub has handled everything that was sent before. */
+export const flush = (wire: Wire, timeoutMs?: number, onValue?: () => unknown): Promise<void> =>
+  result<void>(
+    wire.report,
+    (resolve, reject) => start(wire, (id) => `["sync",${id}]`, undefined, { timeoutMs }, resolve, reject),
+    onValue,
+  )
+
+/** For a result that comes in parts. `begin` starts it afresh, since a new session repeats the call. */
+export const gatherParts = <Part, Item, Value>(
+  toItem: (part: Part) => Item,
+  toValue: (items: Item[]) => Value,
+): Invocation<Value> => {
+  let items: Item[] = []
+  return {
+    onFrame(frame) {
+      if (frame[0] === 'begin') items = []
+      else for (const part of frame[2] as Part[]) items.push(toItem(part))
+    },
+    value: () => toValue(items),
+  }
+}

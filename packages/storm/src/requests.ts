@@ -1,0 +1,107 @@
+import type { Json, Path, PathwireError } from '@pathwire/core'
+import { fromWireError, type RequestMode } from '@pathwire/protocol'
+import { concrete, deadline, frameOf, type Invocation, invoke, start } from './invoke'
+import { encode, whole } from './values'
+import type { Wire } from './wire'
+
+export interface RequestOptions {
+  /** In milliseconds; for a stream, between chunks. The hub's `requestTimeoutMs` by default. */
+  timeout?: number
+  signal?: AbortSignal
+  headers?: Record<string, unknown>
+}
+
+export interface Collected<Answer> {
+  values: Answer[]
+  errors: PathwireError[]
+}
+
+const describe = (wire: Wire, path: Path, data: unknown, mode: RequestMode, options: RequestOptions) => {
+  const { timeout, signal, headers } = options
+  const json = encode(data ?? null, concrete(path).text)
+  const timeoutMs = timeout === undefined ? undefined : Math.ceil(Math.min(timeout, 2 ** 31 - 1))
+  const invocation: Invocation<never> & { timeoutMs: number } = {
+    fields: `,${json},"${mode}",${whole('timeout', timeoutMs)},${headers ? encode(headers, path.text) : null}`,
+    json,
+    effect: 'once',
+    timeoutMs: timeoutMs ?? wire.outbox.limits.requestTimeoutMs,
+    signal,
+  }
+  return invocation
+}
+
+export const sendRequest = <Answer>(
+  wire: Wire,
+  path: Path,
+  data: unknown,
+  options: RequestOptions,
+  done?: (answer: Answer) => unknown,
+): Promise<Answer> =>
+  invoke<Answer>(wire, 'request', () => [path, describe(wire, path, data, 'one', options)], done)
+
+export const collectRequest = <Answer>(
+  wire: Wire,
+  path: Path,
+  data: unknown,
+  options: RequestOptions,
+  done?: (collected: Collected<Answer>) => unknown,
+): Promise<Collected<Answer>> => {
+  const collected: Collected<Answer> = { values: [], errors: [] }
+  const gather: Invocation<Collected<Answer>> = {
+    onFrame([name, , ...fields]) {
+      if (name === 'part') collected.values.push(fields[0] as Answer)
+      else collected.errors.push(fromWireError(...(fields as Parameters<typeof fromWireError>)))
+    },
+    value: () => collected,
+  }
+  return invoke(
+    wire,
+    'request',
+    () => [path, { ...describe(wire, path, data, 'all', options), ...gather }],
+    done,
+  )
+}
+
+/** Asks once iteration begins, so that a stream that nobody reads holds nothing. */
+export async function* streamRequest<Chunk>(wire: Wire, path: Path, data: unknown, options: RequestOptions) {
+  const { timeoutMs, ...invocation } = describe(wire, path, data, 'stream', options)
+  const chunks: Json[] = []
+  let outcome: { error?: PathwireError } | undefined
+  let wake = () => {}
+  const settle = (error?: PathwireError) => {
+    outcome = { error }
+    wake()
+  }
+  const add = (chunk: Json | undefined) => {
+    if (chunk !== undefined) chunks.push(chunk)
+    wake()
+  }
+  const call = start<void>(
+    wire,
+    (id) => frameOf('request', id, path, invocation.fields),
+    path,
+    { ...invocation, onFrame: (frame) => add(frame[2] as Json), value: add },
+    () => settle(),
+    settle,
+  )
+
+  try {
+    for (let consumed = 0; outcome?.error?.code !== 'ABORTED' && (chunks.length || !outcome); ) {
+      if (chunks.length) {
+        yield chunks.shift() as Chunk
+        if (outcome || (++consumed < 32 && chunks.length)) continue
+        wire.signal(['more', call.id, consumed])
+        consumed = 0
+      } else {
+        const timer = deadline(wire, call, timeoutMs)
+        await new Promise<void>((resolve) => {
+          wake = resolve
+        })
+        clearTimeout(timer)
+      }
+    }
+    if (outcome?.error) throw outcome.error
+  } finally {
+    if (!outcome) call.fail(undefined as never)
+  }
+}

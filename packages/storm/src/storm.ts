@@ -1,0 +1,154 @@
+import { type Params, type Path, pathOf } from '@pathwire/core'
+import type { ClientTransport } from '@pathwire/protocol'
+import { type Client, type ClientOptions, createClient, type Status } from './client'
+import { Collection } from './collection'
+import type { AnyContract, ChildOf, Contract, Known, TypesAt } from './contract'
+import { createUser, Endpoint, type User } from './endpoint'
+import { flush, invoke, objectPath } from './invoke'
+import type { Listener } from './listen'
+import { StormPath } from './path'
+import { guarded, result } from './result'
+import { encode, name } from './values'
+import type { Wire } from './wire'
+
+export interface StormOptions<C = AnyContract> extends ClientOptions {
+  /**
+   * Runs at every new session, before listeners are restored and the queue is sent: the place to log in. Calls on
+   * `session` go first, and end with that session. If it throws, the first `connect` fails; later ones try again.
+   */
+  onSession?(session: Storm<C>): unknown
+}
+
+type Done = () => unknown
+type Values<Pattern extends string> = { [Name in keyof Params<Pattern>]: string | number }
+
+/** A client. With a contract, its paths and payloads are checked at compile time. */
+export interface Storm<C = AnyContract> {
+  /** This endpoint's id. It changes with each new session. */
+  readonly id: string | undefined
+  readonly status: Status
+  /**
+   * Resolves once connected, and keeps trying until then; it rejects if the hub refuses. `credentials` go to the
+   * hub's `authenticate`. A function is called for them at each attempt.
+   */
+  connect(credentials?: unknown): Promise<void>
+  connectAsRole(role: string, credentials?: unknown): Promise<void>
+  /** Resolves once the hub has handled everything sent before. */
+  flush(done?: Done): Promise<void>
+  /** Flushes, for up to 3 seconds, and ends the session. */
+  close(done?: Done): Promise<void>
+  onStatus(handler: (status: Status) => unknown, options?: { signal?: AbortSignal }): Listener
+  /** Hears the failures that nobody handles. Without a handler they go to the console. */
+  onError(handler: (error: Error) => unknown, options?: { signal?: AbortSignal }): Listener
+
+  /** `values` fill the pattern's params, each as plain text: `path('/room/[:id]', { id })`. */
+  path<P extends string>(path: Known<C, P>, values?: Values<P>): StormPath<TypesAt<C, P>, P>
+  /** The same as `path`, for one that must end in an id. */
+  object<P extends string>(path: Known<C, P>, values?: Values<P>): StormPath<TypesAt<C, P>, P>
+  pathCollection<P extends string>(path: Known<C, P, P | ChildOf<P>>, values?: Values<P>): Collection<C, P>
+  endpoint(id: string): Endpoint
+  user(id: string): User
+
+  /** As on `createRoles()`, for a hub with `dev: true`. */
+  createOrUpdateRole(role: string, settings?: object, done?: Done): Promise<void>
+  setup(pattern: string): { distribution(rules: Record<string, object>, done?: Done): Promise<void> }
+  /** The public key for the browser's `pushManager.subscribe({ applicationServerKey })`. */
+  pushKey(done?: (key: string) => unknown): Promise<string>
+}
+
+const fill = (wire: Wire, text: string, values?: Record<string, string | number>): Path => {
+  const path = wire.parse(text)
+  if (!values) return path
+  const filled = path.segments.map((segment) => {
+    const [, bracket, param] = /^(\[?):([^\]]+)/.exec(segment) ?? []
+    if (!param) return segment
+    const value = Object.hasOwn(values, param) ? (values[param] ?? '') : ''
+    return bracket ? pathOf`[${value}]` : pathOf`${value}`
+  })
+  return wire.parse(filled.join('/'))
+}
+
+const subscribe = <Handler>(
+  handlers: Set<{ handler: Handler }>,
+  handler: Handler,
+  signal?: AbortSignal,
+): Listener => {
+  const entry = { handler }
+  const stop = () => {
+    handlers.delete(entry)
+    signal?.removeEventListener('abort', stop)
+  }
+  if (!signal?.aborted) handlers.add(entry)
+  signal?.addEventListener('abort', stop)
+  return { ready: Promise.resolve(), stop }
+}
+
+/**
+ * @example
+ * const storm = createStorm(wsClient('ws://127.0.0.1:3000'))
+ * await storm.connect()
+ * storm.path('/hello').onMessage((data) => console.log(data))
+ * storm.path('/hello').sendMessage('world')
+ */
+export const createStorm = <C extends Contract<C> = AnyContract>(
+  transport: ClientTransport,
+  options: StormOptions<C> = {},
+): Storm<C> => {
+  const onStatus = new Set<{ handler: (status: Status) => unknown }>()
+  const onError = new Set<{ handler: (error: Error) => unknown }>()
+  const report = (error: unknown) => {
+    if (!onError.size) console.error(error)
+    for (const { handler } of [...onError]) guarded(console.error, handler, error as Error)
+  }
+  const connect = (role?: string, credentials?: unknown) =>
+    result<void>(report, (resolve) => client.connect(role, credentials).then(resolve))
+
+  const view = (wire: Wire): Storm<C> => ({
+    get id() {
+      return client.id()
+    },
+    get status() {
+      return client.status()
+    },
+    connect: (credentials) => connect(undefined, credentials),
+    connectAsRole: (role, credentials) => connect(`${role}`, credentials),
+    flush: (done) => flush(wire, undefined, done),
+    close: (done) => result<void>(report, (resolve) => client.close().then(resolve), done),
+    onStatus: (handler, { signal } = {}) => subscribe(onStatus, handler, signal),
+    onError: (handler, { signal } = {}) => subscribe(onError, handler, signal),
+    path: (path, values) => new StormPath(wire, fill(wire, path, values)),
+    object(path, values) {
+      const parsed = fill(wire, path, values)
+      return new StormPath(wire, parsed.isPattern ? parsed : objectPath(parsed))
+    },
+    pathCollection: (path, values) => new Collection(wire, fill(wire, path, values)),
+    endpoint: (id) => new Endpoint(wire, id, null),
+    user: (id) => createUser(wire, id),
+    createOrUpdateRole: (role, settings = {}, done) =>
+      invoke<void>(
+        wire,
+        'setupRole',
+        () => [wire.parse('/'), { fields: `,${encode(settings, undefined, finite)},${name(role)}` }],
+        done,
+      ),
+    setup: (pattern) => ({
+      distribution: (rules, done) =>
+        invoke<void>(wire, 'setupRules', () => [wire.parse(pattern), { fields: `,${encode(rules)}` }], done),
+    }),
+    pushKey: (done) => invoke<string>(wire, 'pushKey', () => [wire.parse('/')], done),
+  })
+
+  const client: Client = createClient(
+    transport,
+    options,
+    report,
+    (status) => {
+      for (const { handler } of [...onStatus]) guarded(report, handler, status)
+    },
+    (wire) => options.onSession?.(view(wire)),
+  )
+  return view(client.wire)
+}
+
+// JSON has no Infinity, and a rate that high never runs out.
+const finite = (_: string, value: unknown) => (value === Infinity ? Number.MAX_SAFE_INTEGER : value)

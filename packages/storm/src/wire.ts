@@ -1,0 +1,46 @@
+import type { Path, PathwireError } from '@pathwire/core'
+import type { AskId, HubFrame, Notices, SignalFrame } from '@pathwire/protocol'
+import type { Outbox, Outgoing } from './outbox'
+import type { Report } from './result'
+import type { Routes } from './routes'
+
+/** Something that the hub was asked, and has yet to finish. A listener is a call that lasts. */
+export interface Call extends Outgoing {
+  id: number
+  /** The session that it belongs to, if it was made inside `onSession`. */
+  session?: object
+  receive(frame: HubFrame): void
+  /** Its session was lost after it was sent. Unless this fails it, it is sent again in the next. */
+  renew?(lost: PathwireError | undefined): void
+  /** Only listeners have this. */
+  gap?(): void
+}
+
+/** A request or a validation that this client is working on. */
+export interface Ask {
+  more(chunks: number): void
+  cancel(): void
+}
+
+export type Frame<Name extends keyof Notices> = [Name, ...Notices[Name]]
+
+/** What paths, collections and endpoints need of their client. */
+export interface Wire {
+  readonly report: Report
+  readonly outbox: Outbox
+  readonly routes: Routes
+  readonly asks: Map<AskId, Ask>
+  readonly parse: (text: string) => Path
+  /** Set on the wire that `onSession` is given. */
+  readonly session?: object
+  nextId(): number
+  /** Sends a frame that has no reply. */
+  post(outgoing: Outgoing): void
+  start(call: Call): void
+  /** Forgets a call. With `stop`, the hub is told to as well. */
+  end(call: Call, stop?: boolean): void
+  /** Sends a frame within the present session, or not at all. */
+  signal(frame: SignalFrame): void
+  /** Ends an ask. */
+  answered(id: AskId): void
+}
