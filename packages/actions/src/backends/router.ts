@@ -1,0 +1,41 @@
+import { parsePattern, pathOf } from '@pathwire/core'
+import type { Backend } from './backend'
+import { plainSegments } from './wire'
+
+/** The part of a router that `routerBackend` uses. */
+export interface RouterLike {
+  pull(path: string[], data: unknown): unknown
+  push(path: string[], data: unknown): unknown
+  on(
+    expression: `push ${string}`,
+    handler: (data: unknown, request: { params: Record<string, string> }) => void,
+  ): { dispose(): void }
+}
+
+const canonical = (text: string) => (/^\[.+]$/s.test(text) ? pathOf`[${text.slice(1, -1)}]` : pathOf`${text}`)
+
+/**
+ * Makes a request a router's pull and a message its push. Pushes arrive at `receive`.
+ *
+ * @example
+ * const path = createActions({ backend: routerBackend(router()) })
+ */
+export const routerBackend = (router: RouterLike): Backend => ({
+  request: (path, data) => router.pull(plainSegments(path), data),
+  message: (path, data) => router.push(plainSegments(path), data),
+  listen(pattern, listener) {
+    const entries: { dispose(): void }[] = []
+    // An expression can spell no id, no escape and no endpoint of any depth. So each segment is a param, the
+    // binder does the matching, and ** takes one route for each depth that a hub would allow.
+    for (let depth = 0, steps = '/'; depth <= 32; steps += `/:p${depth++}`) {
+      if (depth === parsePattern(pattern).segments.length || /\/\*\*$/.test(pattern)) {
+        entries.push(
+          router.on(`push ${steps}`, (data, { params }) =>
+            listener(data, { path: Object.values(params).map(canonical).join('') }),
+          ),
+        )
+      }
+    }
+    return { stop: () => entries.map((entry) => entry.dispose()) }
+  },
+})
