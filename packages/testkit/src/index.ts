@@ -1,0 +1,6 @@
+// Nothing here may import vitest: a suite gets it from `vitest()` in ./vitest, once it is called.
+export { type BusFactory, testBus } from './bus-suite'
+export { type Direction, type FaultyTransport, faulty } from './faulty'
+export type { SuiteOptions } from './suite'
+export type { TransportFactory, TransportUnderTest } from './transport-rig'
+export { testTransport } from './transport-suite'

@@ -1,0 +1,66 @@
+import { PathwireError } from '@pathwire/core'
+import type { Bus } from '@pathwire/protocol'
+import { redisTime, releaseLease, renewLease } from './leases'
+import { type RedisOptions, settingsOf } from './options'
+import { keepConnected } from './reconnecting'
+
+/** The share of a lease that renewing it may take. The rest is room for a late timer. */
+const RENEW_SHARE = 0.8
+
+/**
+ * Joins hubs on any number of machines into a cluster. They must also share a store.
+ *
+ * @example
+ * const hub = createHub({ bus: redisBus({ url }), store: redisStore({ url }) })
+ */
+export const redisBus = (options: RedisOptions = {}): Bus => {
+  const settings = settingsOf('redisBus', options)
+  const leases = `${settings.prefix}:bus:leases`
+  const inboxOf = (hub: string) => `${settings.prefix}:bus:hub:${hub}`
+
+  return {
+    reach: 'network',
+    join(hub, receive) {
+      const redis = keepConnected(settings, [inboxOf(hub)], { message: receive, lost() {} })
+      let closing: Promise<void> | undefined
+
+      const renewBy = async (deadline: number, leaseMs: number) => {
+        const connection = await redis.up()
+        const [offset] = await Promise.all([
+          redisTime(connection.commands).then((time) => time - performance.now()),
+          connection.echo(),
+        ])
+        if (closing) throw new PathwireError('UNAVAILABLE', 'This hub has left the bus.')
+        // The caller is told of failure at the deadline, so a script that Redis runs later must do nothing.
+        const hubs = await renewLease(connection.commands, leases, hub, leaseMs, deadline + offset)
+        if (!hubs.length) throw settings.unavailable('it answered too late')
+        return hubs
+      }
+
+      return {
+        send(to, text) {
+          if (!closing) redis.current.publish(inboxOf(to), text)
+        },
+        renew(leaseMs) {
+          const budget = Math.min(leaseMs * RENEW_SHARE, 2 ** 31 - 1)
+          return new Promise((resolve, reject) => {
+            const refuse = (why: unknown) =>
+              reject(why instanceof PathwireError ? why : settings.unavailable(why))
+            const timer = setTimeout(refuse, budget, `no answer in ${Math.round(budget)} ms`)
+            renewBy(performance.now() + budget, leaseMs)
+              .then(resolve, refuse)
+              .finally(() => clearTimeout(timer))
+          })
+        },
+        close() {
+          if (!closing) {
+            // If Redis is away, the lease runs out by itself.
+            releaseLease(redis.current.commands, leases, hub).catch(() => {})
+            closing = redis.close()
+          }
+          return closing
+        },
+      }
+    },
+  }
+}
