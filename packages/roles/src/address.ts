@@ -8,9 +8,12 @@ export interface AddressRule {
   range?: [address: Address, bits: number]
 }
 
-// Octal, hexadecimal and short IPv4 forms are left out: `010.0.0.1` does not mean what it seems to.
+// ipaddr.js also reads octal and short IPv4 forms, and takes ::1.2.3.4 for a mapped address: all misleading.
 const parse = (text: string): Address | undefined => {
+  const dotted = text.slice(text.lastIndexOf(':') + 1)
   if (ipaddr.IPv4.isValidFourPartDecimal(text)) return ipaddr.IPv4.parse(text)
+  if (dotted.includes('.') && (text === `::${dotted}` || !ipaddr.IPv4.isValidFourPartDecimal(dotted)))
+    return undefined
   return ipaddr.IPv6.isValid(text) ? ipaddr.IPv6.parse(text) : undefined
 }
 
@@ -37,7 +40,7 @@ export const parseRange = (text: string): AddressRule['range'] => {
 
 /** Whether an address, or an interface's name, meets one of the rules. */
 export const meets = (rules: readonly AddressRule[], text: string): boolean => {
-  const written = parse(text.replace(/%.*/s, ''))
+  const written = parse(text.includes(':') ? text.replace(/%.*/s, '') : text)
   const address = written && unmapped(written)
   return rules.some((rule) =>
     rule.range
