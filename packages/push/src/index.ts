@@ -1,0 +1,6 @@
+export type { WebPushOptions } from './options'
+export type { PushMessage, PushPayload } from './payload'
+export type { PushRequest } from './post'
+export { vendorServices } from './services'
+export type { Subscription } from './subscription'
+export { type WebPush, webPush } from './web-push'
