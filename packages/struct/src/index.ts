@@ -1,0 +1,5 @@
+export { Bindable } from './bindable'
+export type { Operator } from './operators'
+export { SettingManager, type SettingStorage } from './setting'
+export { struct, struct as default } from './struct'
+export type { BindableAccessor, Definition, Derived, ExplicitAccessor, Members, StructClass } from './types'
