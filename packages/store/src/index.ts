@@ -1,3 +1,5 @@
+export { type ExportRecord, exportStore } from './export'
+export { checkExport, importStore } from './import'
 export { indexedFields, indexKeys } from './indexes'
 export { createdKey } from './key'
 export { memoryStore } from './memory-store'

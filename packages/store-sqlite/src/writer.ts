@@ -1,0 +1,106 @@
+import { idNumber, type Store } from '@pathwire/store'
+import { type Changes, createChanges } from './changes'
+import type { Database } from './database'
+import { useError } from './errors'
+import { firstFreeId, readCollection } from './reads'
+
+export interface Writer extends Pick<Store, 'write' | 'restore'> {
+  reserve(collection: string): string
+  /** Commits what is waiting, at once. */
+  flush(): void
+}
+
+interface Job {
+  /** The numeric ids that it may create, which `reserve` must pass over before they are in the file. */
+  claims: string[]
+  /** Makes the changes, and returns what to do once they are committed. */
+  apply(changes: Changes): () => void
+  fail(error: unknown): void
+}
+
+/** So that one commit holds up the process for tens of milliseconds at most. */
+const MAX_JOBS = 512
+const MAX_UNSAVED_COUNTERS = 1000
+
+/** Gathers the writes of one turn of the event loop into one commit. */
+export const createWriter = (database: Database, fieldsOf: Store['indexed']): Writer => {
+  const queue: Job[] = []
+  const claimed = new Set<string>()
+  /** The last reserved ids. They go with the next commit: one that a crash forgets belongs to no object. */
+  const reserved = new Map<string, number>()
+  let scheduled: NodeJS.Immediate | undefined
+
+  const commit = (jobs: Job[]) => {
+    try {
+      const answers = database.transaction(() => {
+        const changes = createChanges(database, fieldsOf)
+        for (const [collection, id] of reserved) changes.reserveUpTo(collection, id)
+        const answers = jobs.map((job) => job.apply(changes))
+        changes.finish()
+        return answers
+      })
+      reserved.clear()
+      for (const answer of answers) answer()
+    } catch (cause) {
+      const error = useError(database.file, cause)
+      // One write that does not fit on the disk must not fail those that share its commit.
+      const canRetry = jobs.length > 1 && error.code === 'UNAVAILABLE'
+      for (const job of jobs) {
+        if (canRetry) commit([job])
+        else job.fail(error)
+      }
+    }
+  }
+
+  const commitNext = () => {
+    const jobs = queue.splice(0, MAX_JOBS)
+    for (const { claims } of jobs) for (const claim of claims) claimed.delete(claim)
+    commit(jobs)
+  }
+
+  const schedule = () => {
+    scheduled ??= setImmediate(() => {
+      scheduled = undefined
+      commitNext()
+      if (queue.length) schedule()
+    })
+  }
+
+  const enqueue = <Result>(claims: string[], act: (changes: Changes) => Result) =>
+    new Promise<Result>((resolve, fail) => {
+      for (const claim of claims) claimed.add(claim)
+      const apply = (changes: Changes) => {
+        const result = act(changes)
+        return () => resolve(result)
+      }
+      queue.push({ claims, apply, fail })
+      schedule()
+    })
+
+  return {
+    write: (writes, operation) =>
+      enqueue(
+        writes.flatMap(({ collection, id, json }) =>
+          json !== undefined && idNumber(id) ? `${id} ${collection}` : [],
+        ),
+        (changes) => changes.write(writes, operation),
+      ),
+
+    restore: (state, rows) => enqueue([], (changes) => changes.restore(state, rows)),
+
+    reserve(collection) {
+      let id = reserved.get(collection) ?? readCollection(database, collection)?.reserved ?? 0
+      do id = firstFreeId(database, collection, id + 1)
+      while (claimed.has(`${id} ${collection}`))
+      if (reserved.set(collection, id).size > MAX_UNSAVED_COUNTERS) schedule()
+      return `${id}`
+    },
+
+    flush() {
+      clearImmediate(scheduled)
+      scheduled = undefined
+      while (queue.length) commitNext()
+      if (reserved.size) commit([])
+    },
+  }
+}
