@@ -21,7 +21,8 @@ export interface FaultyTransport extends ClientTransport {
   /** Ends `stall`, `delay` and `offline`. */
   restore(): void
   /** Sees each text as it is about to pass. `cut` loses it with its link; `cutAfter` lets it be the last. */
-  onText?(text: string, direction: Direction): 'cut' | 'cutAfter' | undefined | void
+  // biome-ignore lint/suspicious/noConfusingVoidType: a hook that only watches returns nothing
+  onText?(text: string, direction: Direction): 'cut' | 'cutAfter' | void
   /** How often `connect` was called. */
   readonly connects: number
 }

@@ -18,6 +18,7 @@ export class RedisLink implements Link {
   #channel: string | undefined
   #held: string[] = []
   #timer: NodeJS.Timeout | undefined
+  #draining: Promise<void> | undefined
   #ended = false
   #sent = 0
   #received = 0
@@ -90,7 +91,14 @@ export class RedisLink implements Link {
     if (!published) this.end()
     published?.then((receivers) => {
       this.#buffered -= length
-      if (!receivers) this.end(false)
+      if (!receivers) this.#peerGone()
     })
+  }
+
+  /** What the peer sent before it went may still be on its way, by the other socket. An echo arrives after it. */
+  #peerGone(): void {
+    if (this.#ended) return
+    const end = () => this.end(false)
+    this.#draining ??= this.#connection.echo().then(end, end)
   }
 }

@@ -19,7 +19,7 @@ const socketUrl = (given: string | URL | undefined, base?: string): string => {
     if (/^wss?:/.test(url)) return url
   } catch {}
   // Whatever stands before an @ or after a ? may be a secret.
-  const shown = `${given}`.replace(/[^/]*@|\?.*/g, '')
+  const shown = `${given}`.replace(/^(\w+:\/\/)?.*@|\?.*/g, '$1')
   throw new PathwireError(
     'BAD_CONFIG',
     `wsClient needs a URL such as ws://localhost:3000, but got "${shown}".`,

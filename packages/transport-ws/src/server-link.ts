@@ -1,3 +1,4 @@
+import type { Duplex } from 'node:stream'
 import type { Link, LinkEvents } from '@pathwire/protocol'
 import { type RawData, WebSocket } from 'ws'
 
@@ -32,17 +33,28 @@ function onClose(this: WebSocket, code: number) {
   hangUp(socket, 1000, code === 1001)
 }
 
+/** The header of an unmasked text frame of under 64 KiB, one character to a byte (RFC 6455, section 5.2). */
+const headerOf = (bytes: number): string =>
+  bytes < 126 ? String.fromCharCode(0x81, bytes) : String.fromCharCode(0x81, 126, bytes >> 8, bytes & 0xff)
+
 export class ServerLink implements Link {
   readonly #socket: HubSocket
+  readonly #stream: Duplex
 
   /** `group` holds the socket for as long as it exists. */
-  constructor(socket: HubSocket, group: Set<HubSocket>) {
+  constructor(socket: HubSocket, stream: Duplex, group: Set<HubSocket>) {
+    this.#stream = stream
     this.#socket = socket.on('error', onError).on('message', onMessage).on('close', onClose)
     socket.group = group.add(socket)
   }
 
   send(text: string): void {
-    if (this.#socket.readyState === WebSocket.OPEN) this.#socket.send(text)
+    if (this.#socket.readyState !== WebSocket.OPEN) return
+    // ASCII can leave with its header as one string, which spares the buffer and the corked pair of writes that ws
+    // makes. Without compression ws holds no frame back, so the two ways keep their order.
+    if (text.length < 65_536 && Buffer.byteLength(text) === text.length) {
+      this.#stream.write(headerOf(text.length) + text, 'latin1')
+    } else this.#socket.send(text)
   }
 
   close(): void {

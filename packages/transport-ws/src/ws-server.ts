@@ -42,7 +42,7 @@ export const wsServer = (options: WsServerOptions = {}): ServerTransport => {
         const { headers, socket: tcp } = request
         if (!allowsOrigin(headers)) return refuse(stream, 403, 'This origin is not in wsServer({ origins }).')
         handshakes.handleUpgrade(request, stream, head, (socket) => {
-          const events = accept(new ServerLink(socket, sockets), {
+          const events = accept(new ServerLink(socket, stream, sockets), {
             address: addressOf(tcp.remoteAddress, headers['x-forwarded-for']?.toString()),
             localAddress: unmapped(tcp.localAddress),
             headers,
