@@ -84,7 +84,9 @@ export const createActions = ({
           { onGap: () => dispatcher.fire(pattern, 'gap', {}, pattern), onEnd: report },
         )
         // A route may have `receive` for its answers alone, on a path where it may not listen.
-        listener?.ready?.catch((error) => (listen || error.code !== 'FORBIDDEN') && report(error))
+        listener?.ready?.catch(
+          (error) => closers.has(close) && (listen || error.code !== 'FORBIDDEN') && report(error),
+        )
       }
       return route
     }
@@ -94,7 +96,7 @@ export const createActions = ({
       close,
       error: on.bind(0, FAILURE),
       send(data: unknown, passed: unknown) {
-        dispatcher.send(text, data, passed)
+        dispatcher.transmit('request')(text, data, passed)
         return route
       },
     }
@@ -105,11 +107,11 @@ export const createActions = ({
 
   return {
     open: open as unknown as Actions['open'],
-    send: dispatcher.send,
-    sendMessage: dispatcher.sendMessage,
+    send: dispatcher.transmit('request'),
+    sendMessage: dispatcher.transmit('message'),
     route(text, type, data) {
       const path = parsePath(text)
-      const fired = { event: new Event(type), element: (root as Document)?.body ?? root, formData: {} }
+      const fired = { event: new Event(type), element: globalThis.document?.body, formData: {} }
       if (type === 'error') dispatcher.fail(path, data, {})
       else if (!dispatcher.fire(path, type, { ...fired, data })) report(noRoute(type, path.text))
     },

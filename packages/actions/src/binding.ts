@@ -42,8 +42,8 @@ export const bind = (
       const formData = valuesOf(element, event)
       dispatcher.act([element, submitted, event], () => {
         dispatcher.fire(path, type, { event, element, formData })
-        if (flags.has('send')) dispatcher.send(path.text, formData)
-        if (flags.has('message')) dispatcher.sendMessage(path.text, formData)
+        if (flags.has('send')) dispatcher.transmit('request')(path.text, formData)
+        if (flags.has('message')) dispatcher.transmit('message')(path.text, formData)
       })
     }
     clearTimeout(timer)

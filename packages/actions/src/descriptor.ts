@@ -21,11 +21,14 @@ export type Descriptor = [
 
 const FLAG =
   /^(prevent|stop|once|self|window|document|outside|send|message|ctrl|alt|shift|meta|(debounce|throttle)-\d+)$/
-const KEY = /^(.|f\d+|enter|escape|space|tab|backspace|delete|home|end|(page)?(up|down)|left|right)$/
+const KEY = /^(.|f\d+|enter|esc|space|tab|backspace|delete|home|end|(page)?(up|down)|left|right)$/
 
-/** The one name of a key, from a modifier or from `event.key`. */
+/** The one name of a key, from a modifier or from `event.key`: ArrowUp is up, and Escape is esc. */
 export const keyOf = (name = '') =>
-  name.toLowerCase().replace('arrow', '').replace(/^esc$/, 'escape').replace(' ', 'space')
+  name
+    .toLowerCase()
+    .replace(/arrow|ape/, '')
+    .replace(' ', 'space')
 
 export const parseDescriptor = (text: string, modifiers: Record<string, Modifier> = {}): Descriptor => {
   const malformed = (problem: string) => new PathwireError('BAD_ROUTE', `data-action "${text}" ${problem}.`)

@@ -35,10 +35,11 @@ export const createDispatcher = (backend: Backend | undefined, report: Report) =
 
   /** Keeps the element whose action is running busy until the work has settled. */
   const hold = (work: Promise<unknown>) => {
+    if (!cause[0]) return
     const held: Cause = [...cause]
     const settle = () => release(held)
     pending.add(held)
-    held[0]?.setAttribute('aria-busy', 'true')
+    cause[0].setAttribute('aria-busy', 'true')
     work.then(settle, settle)
   }
 
@@ -86,9 +87,6 @@ export const createDispatcher = (backend: Backend | undefined, report: Report) =
     )
   }
 
-  const send = transmit('request')
-  const sendMessage = transmit('message')
-
   /** Runs an action. Whatever it sends, and any promise that its handlers return, is the work of `by`. */
   const act = (by: Cause, action: () => void) => {
     // A form does not submit twice, though one submit may run several actions.
@@ -99,5 +97,5 @@ export const createDispatcher = (backend: Backend | undefined, report: Report) =
     cause = outer
   }
 
-  return { entries, pending, release, find, fire, fail, act, send, sendMessage }
+  return { entries, pending, release, find, fire, fail, act, transmit }
 }

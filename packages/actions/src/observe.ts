@@ -48,7 +48,10 @@ export const observe = (
       else if (/-/.test(name) && !awaited.has(name)) {
         awaited.add(name)
         // A few names with a dash, such as SVG's font-face, can never be defined.
-        customElements.whenDefined(name).then(watchRoot, () => {})
+        customElements.whenDefined(name).then(
+          () => watch(root),
+          () => {},
+        )
       }
     }
   }
@@ -59,7 +62,6 @@ export const observe = (
     observer.observe(tree, { subtree: true, childList: true, attributeFilter: ['data-action'] })
     scan(tree)
   }
-  const watchRoot = () => watch(root)
 
   const update = (records: MutationRecord[]) => {
     for (const { target, addedNodes, removedNodes } of records) {
@@ -85,6 +87,6 @@ export const observe = (
   }
   // The last two cross shadow boundaries, and come before events that do not, such as change and mouseenter.
   for (const type of ['click', 'submit', 'focusin', 'pointerover']) expect(type)
-  watchRoot()
+  watch(root)
   return expect
 }

@@ -22,7 +22,7 @@ export const fetchBackend = (baseUrl: string, options: FetchOptions = {}): Backe
     const segments = plainSegments(path).map((text) =>
       // A URL resolves these even when they are escaped, which would let a value climb out of its path.
       /^\.\.?$/.test(text)
-        ? fail('BAD_PATH', `A URL may not have ${text} as a segment.`)
+        ? fail('BAD_PATH', 'A URL may not have . or .. as a segment.')
         : encodeURIComponent(text),
     )
     const signal = AbortSignal.timeout(options.timeout ?? 10_000)

@@ -6,11 +6,10 @@ import { plainSegments } from './wire'
 export interface RouterLike {
   pull(path: string[], data: unknown): unknown
   push(path: string[], data: unknown): unknown
-  on(
-    expression: `push ${string}`,
-    handler: (data: unknown, request: { params: Record<string, string> }) => void,
-  ): { dispose(): void }
+  on(expression: string, handler: (data: unknown, request: unknown) => void): { dispose(): void }
 }
+
+type Pushed = { params: Record<string, string> }
 
 const canonical = (text: string) => (/^\[.+]$/s.test(text) ? pathOf`[${text.slice(1, -1)}]` : pathOf`${text}`)
 
@@ -30,8 +29,12 @@ export const routerBackend = (router: RouterLike): Backend => ({
     for (let depth = 0, steps = '/'; depth <= 32; steps += `/:p${depth++}`) {
       if (depth === parsePattern(pattern).segments.length || /\/\*\*$/.test(pattern)) {
         entries.push(
-          router.on(`push ${steps}`, (data, { params }) =>
-            listener(data, { path: Object.values(params).map(canonical).join('') }),
+          router.on(`push ${steps}`, (data, request) =>
+            listener(data, {
+              path: Object.values((request as Pushed).params)
+                .map(canonical)
+                .join(''),
+            }),
           ),
         )
       }
