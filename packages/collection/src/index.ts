@@ -1,0 +1,14 @@
+export { collection } from './collection'
+export type {
+  Chain,
+  Collection,
+  CollectionOptions,
+  Entry,
+  Link,
+  MatchOptions,
+  Route,
+  RoutePath,
+  Segment,
+  TagFilter,
+  Tags,
+} from './types'
