@@ -2,6 +2,7 @@ import { memoryBus, memoryTransport } from '@pathwire/transport-memory'
 import { describe, expect, it } from 'vitest'
 import { busChecks } from './bus-suite'
 import { linkChecks } from './link-checks'
+import { sessionChecks } from './session-checks'
 import { runCheck } from './suite'
 
 /** Runs the one check whose name has these words. That it passes on what is sound, memory.test.ts shows. */
@@ -60,6 +61,11 @@ describe('the transport suite catches a transport that', () => {
     ],
   ])('%s', async (_, words, factory) => {
     expect(await failure(linkChecks, words, factory)).toBe('AssertionError')
+  })
+
+  it('ends sessions that should resume', async () => {
+    const saysGoodbye = link((sound) => ({ close: () => [sound.send('["bye"]'), sound.close()] }))
+    expect(await failure(sessionChecks, 'resume', saysGoodbye)).toBe('AssertionError')
   })
 })
 

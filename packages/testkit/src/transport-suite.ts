@@ -1,4 +1,5 @@
 import { linkChecks } from './link-checks'
+import { sessionChecks } from './session-checks'
 import { describeChecks, type SuiteOptions } from './suite'
 import type { TransportFactory } from './transport-rig'
 
@@ -10,4 +11,4 @@ import type { TransportFactory } from './transport-rig'
  * testTransport('ws', () => ({ server: wsServer(), client: ({ url = '' }) => wsClient(url) }))
  */
 export const testTransport = (name: string, factory: TransportFactory, options?: SuiteOptions): void =>
-  describeChecks(`${name} as a transport`, { ...linkChecks }, factory, options)
+  describeChecks(`${name} as a transport`, { ...linkChecks, ...sessionChecks }, factory, options)

@@ -1,0 +1,1 @@
+export { templateClient, templateServer } from './transport'
