@@ -1,6 +1,6 @@
 import { type Path, PathwireError } from '@pathwire/core'
 import type { Cache, CachePool } from './cache'
-import { covers, prefixOf } from './cover'
+import { covers, overlaps, prefixOf } from './cover'
 import { allows, byDefault, decide } from './decide'
 import { isKey } from './distribution'
 import type { Holder } from './holder'
@@ -89,7 +89,10 @@ export class CachedAccess implements Access {
     if (inherited(settings, role).allowRoleAssignment) return true
     const wanted = prefixOf(scope)
     return grants.some(
-      (grant) => settings.get(grant.role)?.allowRoleAssignment && covers(grant.scope, wanted),
+      (grant) =>
+        settings.get(grant.role)?.allowRoleAssignment &&
+        covers(grant.scope, wanted) &&
+        !grant.except.some((hole) => overlaps(hole, wanted)),
     )
   }
 

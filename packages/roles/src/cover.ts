@@ -10,6 +10,13 @@ export const prefixOf = ({ segments }: Path): Prefix =>
 export const includes = (outer: string, inner: string | undefined): boolean =>
   inner !== undefined && (outer === inner || outer === '*' || (outer === '[*]' && isId(inner)))
 
+/** Whether some path is covered by both. */
+export const overlaps = (a: Prefix, b: Prefix): boolean =>
+  a.every((segment, index) => {
+    const other = b[index]
+    return other === undefined || includes(segment, other) || includes(other, segment)
+  })
+
 /** Whether a prefix covers a concrete path, or all that another prefix covers. */
 export const covers = (prefix: Prefix, segments: readonly string[]): boolean =>
   prefix.every((segment, index) => includes(segment, segments[index]))

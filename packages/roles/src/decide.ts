@@ -64,7 +64,10 @@ const strictest = (verdicts: Verdict[], key: Key): Verdict | undefined => {
 /** The two steps: runtime roles in scope, then the connection role. Undefined if no rule has a say. */
 export const decide = (rules: Rules, holder: Holder, key: Key, path: Path): Verdict | undefined => {
   const covering = rules.covering(path)
-  const inScope = holder.grants.filter(({ scope }) => covers(scope, path.segments))
+  const inScope = holder.grants.filter(
+    ({ scope, except }) =>
+      covers(scope, path.segments) && !except.some((hole) => covers(hole, path.segments)),
+  )
 
   const verdictOn = (key: Key) => {
     const verdicts: Verdict[] = []

@@ -6,6 +6,7 @@ import { DEFAULT } from './settings'
 export interface Grant {
   readonly role: string
   readonly scope: Prefix
+  readonly except: readonly Prefix[]
 }
 
 /** A `Who`, checked, parsed and copied. */
@@ -14,12 +15,13 @@ export interface Holder {
   readonly grants: readonly Grant[]
 }
 
-const grantReaders = { role: readText, scope: optional(readText) }
+const readPrefix: Reader<Prefix> = (value, place) => prefixOf(parsePattern(readText(value, place)))
+const grantReaders = { role: readText, scope: optional(readPrefix), except: optional(listOf(readPrefix)) }
 
 // Unknown keys are refused here too: a misspelled `scope` would grant the role everywhere.
 const readGrant: Reader<Grant> = (value, place) => {
-  const { role, scope = '/' } = readFields<{ role: string; scope?: string }>(grantReaders, value, place)
-  return { role: readText(role, `role in ${place}`), scope: prefixOf(parsePattern(scope)) }
+  const { role, scope = [], except = [] } = readFields<Partial<Grant>>(grantReaders, value, place)
+  return { role: readText(role, `role in ${place}`), scope, except }
 }
 
 const whoReaders = { role: optional(readText), grants: optional(listOf(readGrant)) }

@@ -1,3 +1,4 @@
+export { withoutRole, withRole } from './grants'
 export { createRoles } from './roles'
 export type {
   Access,

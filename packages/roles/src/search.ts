@@ -59,7 +59,7 @@ export const possible = (rules: Rules, holder: Holder, key: Key, pattern: Path):
   const roles = new Set([DEFAULT, holder.role, ...holder.grants.map(({ role }) => role)])
   const leads = leadsOf(rules, [...roles], [key, leaderOf(key) ?? key])
   // A scope lets nobody in unless some rule does.
-  const scopes = leads.length ? holder.grants.map(({ scope }) => scope) : []
+  const scopes = leads.length ? holder.grants.flatMap(({ scope, except }) => [scope, ...except]) : []
   return somePath(pattern, [...leads, ...scopes], (path) => allows(rules, holder, key, path))
 }
 
@@ -69,7 +69,7 @@ export const skipsValidation = (rules: Rules, pattern: Path): boolean =>
     const leads = leadsOf(rules, [role, DEFAULT], ['requiresValidation'])
     const holders = [
       { role, grants: [] },
-      { role: DEFAULT, grants: [{ role, scope: [] }] },
+      { role: DEFAULT, grants: [{ role, scope: [], except: [] }] },
     ]
     return !somePath(pattern, leads, (path) =>
       holders.some((holder) => decide(rules, holder, 'requiresValidation', path)?.value !== false),

@@ -53,7 +53,8 @@ export interface RolesDefinition {
 /** An endpoint's connection role (default `'default'`) and runtime roles, each within a pattern (default `'/'`). */
 export interface Who {
   role?: string
-  grants?: readonly { role: string; scope?: string }[]
+  /** A grant does not hold on the patterns in `except`, nor below them. */
+  grants?: readonly { role: string; scope?: string; except?: readonly string[] }[]
 }
 
 export interface Explanation {
