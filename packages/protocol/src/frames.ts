@@ -95,7 +95,7 @@ export interface Notices {
   ask: [ask: AskId, listener: number, path: string, ...WireEndpoint, details: AskDetails]
   more: [ask: AskId, chunks: number]
   cancel: [ask: AskId]
-  gap: []
+  gap: [listeners: 'all' | 'data']
   held: [any: boolean]
   drain: []
 }

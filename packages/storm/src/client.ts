@@ -156,7 +156,7 @@ export const createClient = (
         return (callId ? calls.get(callId) : { fail: report })?.fail(fromWireError(...error))
       }
       case 'gap':
-        for (const call of [...calls.values()]) call.gap?.()
+        for (const call of [...calls.values()]) call.gap?.(frame[1])
         return
       case 'held':
         held = frame[1]

@@ -101,7 +101,8 @@ export const listen = (
         warned = false
         call.frame = frameOf(operation, id, pattern, onRenew?.() ?? fields)
       },
-      gap: () => wasReady && emit(onGap),
+      gap: (which) =>
+        wasReady && (which === 'all' || operation === 'onData' || operation === 'watch') && emit(onGap),
     }
 
     stop = () => {

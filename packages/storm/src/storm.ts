@@ -150,5 +150,5 @@ export const createStorm = <C extends Contract<C> = AnyContract>(
   return view(client.wire)
 }
 
-// JSON has no Infinity, and a rate that high never runs out.
-const finite = (_: string, value: unknown) => (value === Infinity ? Number.MAX_SAFE_INTEGER : value)
+// JSON has no Infinity, so role settings spell it out.
+const finite = (_: string, value: unknown) => (value === Infinity ? 'Infinity' : value)

@@ -13,7 +13,7 @@ export interface Call extends Outgoing {
   /** Its session was lost after it was sent. Unless this fails it, it is sent again in the next. */
   renew?(lost: PathwireError | undefined): void
   /** Only listeners have this. */
-  gap?(): void
+  gap?(listeners: Frame<'gap'>[1]): void
 }
 
 /** A request or a validation that this client is working on. */

@@ -1,0 +1,111 @@
+import { type Path, PathwireError } from '@pathwire/core'
+import type { ChangeKind } from '@pathwire/protocol'
+import type { Commit, Operation, Store, Write } from '@pathwire/store'
+import type { Cluster } from '../cluster/cluster'
+import type { Directory } from '../directory/directory'
+import { createEvent } from '../event'
+import { parentOf, parse, placeOf } from '../paths'
+import type { StoreWatch } from './store-watch'
+
+export interface Change {
+  path: Path
+  kind: ChangeKind
+  version: number
+  created: number
+  json: string | undefined
+  /** The JSON of the writer's id and user. */
+  sender: string
+}
+
+export interface ObjectWrite {
+  path: Path
+  json: string | undefined
+  ifVersion?: number
+}
+
+/** How many paths' versions are remembered, twice over. Announcements cross for milliseconds, not this many writes. */
+const RECENT_PATHS = 20_000
+
+export type Changes = ReturnType<typeof createChanges>
+
+/** Commits writes, and announces each to the hubs that listen, only once it is committed. */
+export const createChanges = (store: Store, watch: StoreWatch, directory: Directory, cluster: Cluster) => {
+  /** On each hub that has a listener for it, never with a lower version after a higher. */
+  const changed = createEvent<[Change]>()
+  let recent = new Map<string, number>()
+  let older = new Map<string, number>()
+  let lastCommit: Promise<unknown> | undefined
+
+  // Two hubs' announcements of one object can overtake each other.
+  const isLatest = ({ path, version }: Change) => {
+    if (version <= (recent.get(path.text) ?? older.get(path.text) ?? 0)) return false
+    if (recent.size >= RECENT_PATHS) [older, recent] = [recent, new Map()]
+    recent.set(path.text, version)
+    return true
+  }
+
+  const announce = (change: Change) => {
+    if (!directory.count('data') && !directory.count('query')) return
+    if (cluster.peers.size) {
+      const { path } = change
+      const hubs = new Set([
+        ...directory.hubsFor('data', path),
+        ...directory.hubsFor('query', parentOf(path)),
+      ])
+      const frame = hubs.size ? JSON.stringify(['change', { ...change, path: path.text }]) : ''
+      for (const hub of hubs) cluster.tell(hub, frame)
+      if (!isLatest(change)) return
+    }
+    changed.emit(change)
+  }
+
+  cluster.on('change', (_, told: Omit<Change, 'path'> & { path: string }) => {
+    const change = { ...told, path: parse(told.path) }
+    if (isLatest(change)) changed.emit(change)
+  })
+  watch.rewound.on(() => {
+    recent.clear()
+    older.clear()
+  })
+
+  const settled = cluster.procedure('settle', () => lastCommit?.then(() => undefined))
+
+  const commit = async (
+    writes: ObjectWrite[],
+    sender: string,
+    operation?: Operation,
+    hidden: Write[] = [],
+  ) => {
+    let result: Commit
+    try {
+      const placed = writes.map(({ path, json, ifVersion }) => ({ ...placeOf(path), json, ifVersion }))
+      result = await store.write([...hidden, ...placed], operation)
+    } catch (error) {
+      if (!(error instanceof PathwireError) || error.code === 'OUTCOME_UNKNOWN') watch.doubt()
+      throw error
+    }
+    if (result.status !== 'applied') return result
+    for (const [index, { path, json }] of writes.entries()) {
+      const { kind, version, created } = result.outcomes[hidden.length + index] ?? {}
+      if (kind && kind !== 'unchanged')
+        announce({ path, kind, version: version ?? 0, created: created ?? 0, json, sender })
+    }
+    return result
+  }
+
+  return {
+    changed,
+
+    /** `hidden` writes are the hub's own: they share the commit, and are not announced. */
+    commit(...args: Parameters<typeof commit>): Promise<Commit> {
+      const committing = commit(...args)
+      lastCommit = committing.catch(() => {})
+      return committing
+    },
+
+    /** Resolves once everything that any hub has committed so far has been announced here. */
+    settle: () => settled.everywhere(),
+
+    close: () => lastCommit,
+  }
+}

@@ -1,0 +1,132 @@
+import { type Json, PathwireError } from '@pathwire/core'
+import { exceeds, type Limits, limitError, type TargetKind } from '@pathwire/protocol'
+import type { Roles } from '@pathwire/roles'
+import type { Call, Handlers } from '../calls/call'
+import type { Cluster } from '../cluster/cluster'
+import { createJournal } from '../cluster/journal'
+import { type Directory, hubOf, whoIs } from '../directory/directory'
+import type { Session } from '../sessions/session'
+import type { Sessions } from '../sessions/sessions'
+import { encodeValue, isObject, mergePatch } from '../values'
+import { changeGrants, type RoleChange, sizeOf } from './grants'
+import type { Listening } from './listening'
+
+/** How long a hub may be cut off and still learn of changes to a user's roles. */
+const JOURNAL_MS = 600_000
+
+export const noEndpoint = () => new PathwireError('NOT_FOUND', 'No such endpoint is connected.')
+
+/** Has a change of roles also reach what outlives sessions. */
+export type AfterRoleChange = (kind: TargetKind, target: string, change: RoleChange) => Promise<void>
+
+/** Managing other endpoints. Each change is made by the endpoint's own hub. */
+export const createEndpoints = (
+  limits: Limits,
+  roles: Roles,
+  directory: Directory,
+  sessions: Sessions,
+  cluster: Cluster,
+  listening: Listening,
+  afterRoleChange: AfterRoleChange,
+) => {
+  const find = (id: string) => {
+    const session = sessions.all.get(id)
+    if (!session) throw noEndpoint()
+    return session
+  }
+
+  const applyRole = (session: Session, change: RoleChange) => {
+    session.grants = changeGrants(session.grants, change)
+    session.access = roles.access(whoIs(session))
+    directory.events.changed.emit(session)
+    listening.recheck(session)
+    // Refusing could leave a ban unapplied, so past the limit it is the session that goes.
+    if (sizeOf(session.grants) > limits.listenersPerEndpoint) {
+      sessions.end(session, true, limitError('listenersPerEndpoint', limits.listenersPerEndpoint))
+    }
+  }
+
+  /** A change to one session, which holds on every hub once it resolves. */
+  const manage = <Args extends unknown[]>(
+    name: string,
+    change: (session: Session, ...args: Args) => unknown,
+  ) => {
+    const procedure = cluster.procedure(name, async (id: string, ...args: Args) => {
+      change(find(id), ...args)
+      await cluster.barrier()
+    })
+    return (id: string, ...args: Args) => procedure.on(hubFor(id), id, ...args).then(() => undefined)
+  }
+
+  const hubFor = (id: string) => {
+    const hub = hubOf(id)
+    if (hub !== cluster.id && !cluster.peers.has(hub)) throw noEndpoint()
+    return hub
+  }
+
+  const changeEndpoint = manage('role', applyRole)
+  const changeUser = createJournal(
+    cluster,
+    'user role',
+    JOURNAL_MS,
+    ([user, change]: [string, RoleChange]) => {
+      for (const session of sessions.all.values()) if (session.user === user) applyRole(session, change)
+    },
+  )
+  const identify = manage('identify', (session, user: string | null) => {
+    session.user = user
+    directory.events.changed.emit(session)
+  })
+  const disconnect = manage('disconnect', (session) =>
+    sessions.end(session, false, new PathwireError('CLOSED', 'This endpoint was disconnected by another.')),
+  )
+  const setState = manage('set state', (session, patch: Json) => {
+    const notes = mergePatch(session.notes, patch)
+    encodeValue(notes, limits)
+    session.notes = notes
+  })
+  const getState = cluster.procedure('get state', (id: string) => JSON.stringify(find(id).notes ?? {}))
+
+  const checkName = (name: string | null) => {
+    if (name === '') throw new PathwireError('BAD_VALUE', 'A user must not be empty.')
+    if (name && exceeds(name, limits.pathBytes)) throw limitError('pathBytes', limits.pathBytes)
+  }
+
+  const changeRole =
+    (action: RoleChange[0]) => (call: Call, role: string, kind: TargetKind, target: string) => {
+      checkName(target)
+      if (!roles.has(role) && !roles.undefinedRoles().includes(role)) {
+        throw new PathwireError(
+          'BAD_CONFIG',
+          `There is no role ${JSON.stringify(role.slice(0, 100))}. Define it first.`,
+        )
+      }
+      const change: RoleChange = [action, role, call.path.text]
+      call.later(async () => {
+        const changing = kind === 'user' ? changeUser([target, change]) : changeEndpoint(target, change)
+        await Promise.all([changing, afterRoleChange(kind, target, change)])
+        return undefined
+      })
+    }
+
+  const handlers: Pick<
+    Handlers,
+    'addRole' | 'removeRole' | 'identify' | 'disconnect' | 'getState' | 'setState'
+  > = {
+    addRole: changeRole('add'),
+    removeRole: changeRole('remove'),
+    identify(call, user, id) {
+      checkName(user)
+      call.later(() => identify(id, user))
+    },
+    disconnect: (call, id) => call.later(() => disconnect(id)),
+    getState: (call, id) => call.later(() => getState.on(hubFor(id), id)),
+    setState(call, patch, id) {
+      if (!isObject(patch)) throw new PathwireError('BAD_VALUE', 'A patch of the state is an object.')
+      encodeValue(patch, limits)
+      call.later(() => setState(id, patch))
+    },
+  }
+
+  return { handlers }
+}

@@ -1,0 +1,31 @@
+import type { Json } from '@pathwire/core'
+import type { Limits } from '@pathwire/protocol'
+import type { Distribution, RoleSettings, Roles } from '@pathwire/roles'
+import type { Call, Handlers } from '../calls/call'
+import type { Cluster } from '../cluster/cluster'
+import { createJournal } from '../cluster/journal'
+import { encodeValue } from '../values'
+
+type Change = [what: 'role' | 'rules', name: string, value: Json]
+
+/** Roles and rules that clients set up on a dev hub. Hubs that join later get them too; other hubs take none. */
+export const createSetup = (limits: Limits, roles: Roles, cluster: Cluster, dev: boolean) => {
+  const spread = createJournal(cluster, 'setup', Infinity, ([what, name, value]: Change) => {
+    if (!dev) return
+    // The role engine takes its input as untrusted.
+    if (what === 'role') roles.createOrUpdateRole(name, value as RoleSettings)
+    else roles.setup(name).distribution(value as Record<string, Distribution>)
+  })
+
+  const change = (call: Call, ...change: Change) => {
+    encodeValue(change[2], limits)
+    call.later(() => spread(change).then(() => undefined))
+  }
+
+  const handlers: Pick<Handlers, 'setupRole' | 'setupRules'> = {
+    setupRole: (call, settings, role) => change(call, 'role', role, settings),
+    setupRules: (call, distribution) => change(call, 'rules', call.path.text, distribution),
+  }
+
+  return { handlers }
+}

@@ -1,0 +1,120 @@
+import { type ErrorCode, PathwireError } from '@pathwire/core'
+import type { Listening, ServerTransport } from '@pathwire/protocol'
+import { assemble } from './assemble'
+import { checkOptions, type HubOptions } from './options'
+import { Connection, type Reception, textBytes } from './sessions/connection'
+import { byeOf } from './sessions/sessions'
+
+export interface HubStats {
+  /** Whether the store, and the bus with every other live hub, can be used just now. */
+  health: { store: boolean; bus: boolean }
+  /** The hubs of the cluster, this one included. */
+  hubs: number
+  /** This hub's sessions, and how many of them have a link. */
+  sessions: number
+  connected: number
+  listeners: number
+  /** Calls of this hub's sessions that have yet to settle, and requests and validations that await an answer. */
+  pending: number
+  asks: number
+  /** Characters that clients have yet to acknowledge. */
+  buffered: number
+  /** Totals since the start: operations by name, failed ones by code, and messages and events given to sessions. */
+  operations: Record<string, number>
+  failures: Partial<Record<ErrorCode, number>>
+  deliveries: number
+}
+
+export interface Hub {
+  /** Random, and the first part of the id of each of its endpoints. */
+  readonly id: string
+  /** Accepts clients on a transport. The first call opens the store and joins the cluster. */
+  listen(transport: ServerTransport): Promise<{ url: string }>
+  stats(): HubStats
+  /** Lets calls finish, for up to `drainMs` (3 seconds), has clients move on, and releases the store and bus. */
+  close(options?: { drainMs?: number }): Promise<void>
+}
+
+const isLoopback = (url: string) => /^(localhost|127(\.\d+){3}|\[::1\])$/.test(new URL(url).hostname)
+
+/**
+ * @example
+ * const hub = createHub({ store: sqliteStore('data.db') })
+ * const { url } = await hub.listen(wsServer({ port: 3000 }))
+ */
+export const createHub = (options: HubOptions = {}): Hub => {
+  checkOptions(options)
+  const { log, limits, roles, sessions, doorman, dispatcher, ...parts } = assemble(options)
+  const listenings: Promise<Listening>[] = []
+  let starting: Promise<void> | undefined
+  let closing: Promise<void> | undefined
+
+  const greeting = new Set<Connection>()
+  const { dispatch } = dispatcher
+  const reception: Reception = { limits, log, sessions, doorman, greeting, dispatch, isOpen: () => !closing }
+  const closed = () => new PathwireError('CLOSED', 'This hub is closed. Create another.')
+
+  const open = async (transport: ServerTransport) => {
+    if (closing) throw closed()
+    starting ??= parts.start().catch((error) => {
+      starting = undefined
+      throw error
+    })
+    await starting
+    if (closing) throw closed()
+    return transport.listen((link, peer) => new Connection(reception, link, peer), {
+      maxBytes: textBytes(limits),
+    })
+  }
+
+  const close = async (drainMs: number) => {
+    for (const connection of greeting) connection.hangUp(byeOf(true))
+    await parts.drain(drainMs)
+    for (const result of await Promise.allSettled(listenings)) {
+      if (result.status === 'fulfilled') await result.value.close()
+    }
+    for (const connection of greeting) connection.hangUp()
+    await parts.stop()
+  }
+
+  return {
+    id: parts.id,
+
+    async listen(transport) {
+      const listening = open(transport)
+      listenings.push(listening)
+      const { url = '' } = await listening
+      const exposed = /^(ws|http)s?:/.test(url) && URL.canParse(url) && !isLoopback(url)
+      if (exposed && !roles.hasRules) {
+        log.warn(
+          { url },
+          'This hub listens beyond loopback with no rules: anybody can read and change everything.',
+        )
+      }
+      if (exposed && options.dev)
+        log.warn({ url }, 'This dev hub listens beyond loopback: clients can change its rules.')
+      return { url }
+    },
+
+    stats() {
+      const all = [...sessions.all.values()]
+      const total = (amount: (session: (typeof all)[number]) => number) =>
+        all.reduce((sum, each) => sum + amount(each), 0)
+      return {
+        ...parts.stats(),
+        sessions: all.length,
+        connected: total((session) => (session.attachment ? 1 : 0)),
+        listeners: total((session) => session.listeners.size),
+        pending: total((session) => session.pending),
+        buffered: total((session) => session.channel.size),
+        operations: dispatcher.operations(),
+        failures: dispatcher.failures(),
+      }
+    },
+
+    close({ drainMs = 3000 } = {}) {
+      closing ??= close(drainMs)
+      return closing
+    },
+  }
+}

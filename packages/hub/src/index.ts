@@ -1,0 +1,5 @@
+export type { Limits } from '@pathwire/protocol'
+export type { Notifier } from './features/push'
+export { createHub, type Hub, type HubStats } from './hub'
+export type { Logger } from './log'
+export type { Applicant, Authenticate, HubOptions, Identity } from './options'

@@ -1,0 +1,88 @@
+import { type Json, PathwireError } from '@pathwire/core'
+import { type Bus, defaultLimits, type Limits, type Peer } from '@pathwire/protocol'
+import type { Roles } from '@pathwire/roles'
+import type { Indexes, Store } from '@pathwire/store'
+import type { Notifier } from './features/push'
+import type { Logger } from './log'
+
+export interface Applicant {
+  /** The role that was asked for; `default` for a plain `connect()`. */
+  role: string
+  credentials: Json | undefined
+  address: string | undefined
+  headers: NonNullable<Peer['headers']>
+}
+
+export interface Identity {
+  user?: string
+  /** Any role, also one that cannot be had by asking. Without one, the role that was asked for must be allowed. */
+  role?: string
+  state?: Record<string, Json>
+}
+
+// biome-ignore lint/suspicious/noConfusingVoidType: a function that only ever throws to refuse returns void
+export type Authenticate = (applicant: Applicant) => Identity | void | PromiseLike<Identity | void>
+
+export interface HubOptions {
+  /** From `createRoles()`. Without rules, everybody may do everything. */
+  roles?: Roles
+  /** `memoryStore()` by default. The hub opens and closes it. */
+  store?: Store
+  /** Joins the hub to a cluster, whose hubs must share one store. */
+  bus?: Bus
+  /** Sends push notifications: `webPush()`. */
+  notifier?: Notifier
+  /**
+   * Runs at each new session, and throws to refuse it for good. A `PathwireError`'s message reaches the client;
+   * one with the code `UNAVAILABLE` has it try again.
+   */
+  authenticate?: Authenticate
+  indexes?: Indexes
+  limits?: Partial<Limits>
+  /** Lets clients set up roles and rules, and tells them which rule refused them. Never in production. */
+  dev?: boolean
+  /** Shaped like pino's. By default, warnings and errors go to the console. */
+  logger?: Logger
+}
+
+const optionNames = 'roles store bus notifier authenticate indexes limits dev logger'.split(' ')
+const LONGEST_TIMER = 2 ** 31 - 1
+
+export const badConfig = (message: string) => new PathwireError('BAD_CONFIG', message)
+
+const checkNames = (what: string, given: object, known: string[]) => {
+  const unknown = Object.keys(given).find((name) => !known.includes(name))
+  if (unknown)
+    throw badConfig(`A hub has no ${what} ${JSON.stringify(unknown)}. It has: ${known.join(', ')}.`)
+}
+
+export const checkOptions = (options: HubOptions): void => {
+  checkNames('option', options, optionNames)
+  const { roles, bus, store, dev, authenticate } = options
+  if (roles !== undefined && typeof roles?.access !== 'function')
+    throw badConfig('Make `roles` with createRoles().')
+  if (dev !== undefined && typeof dev !== 'boolean') throw badConfig('`dev` is true or false.')
+  if (authenticate !== undefined && typeof authenticate !== 'function')
+    throw badConfig('`authenticate` is a function.')
+  if (bus && (!store || (bus.reach === 'network' && store.reach !== 'network'))) {
+    throw badConfig(
+      'Hubs on a bus must share a store: redisStore with redisBus, or one store object with memoryBus.',
+    )
+  }
+}
+
+export const resolveLimits = (given: Partial<Limits> = {}): Limits => {
+  checkNames('limit', given, Object.keys(defaultLimits))
+  const limits = { ...defaultLimits }
+  for (const [name, value] of Object.entries(given) as [keyof Limits, unknown][]) {
+    if (value === undefined) continue
+    const least = name === 'resumeWindowMs' ? 0 : 1
+    // JSON.stringify recurses, and runs out of stack a few thousand levels down.
+    const most = name === 'valueDepth' ? 1000 : name.endsWith('PerSecond') ? Infinity : LONGEST_TIMER
+    if (typeof value !== 'number' || !(value >= least && value <= most)) {
+      throw badConfig(`The limit ${name} is a number from ${least} to ${most}.`)
+    }
+    limits[name] = value
+  }
+  return limits
+}

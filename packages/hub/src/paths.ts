@@ -1,0 +1,28 @@
+import { createPatternIndex, fromSegments, type Path, parsePattern } from '@pathwire/core'
+import { memoize } from '@pathwire/protocol'
+
+export const parse = memoize(parsePattern)
+
+export const parentOf = (path: Path): Path => fromSegments(path.segments.slice(0, -1))
+
+export const below = (path: Path, ...segments: string[]): Path =>
+  fromSegments([...path.segments, ...segments])
+
+/** `id` is canonical, as a store holds it. */
+export const childOf = (collection: Path, id: string): Path => ({
+  text: `${collection.text}${collection.text.endsWith('/') ? '' : '/'}[${id}]/`,
+  segments: [...collection.segments, `[${id}]`],
+  isPattern: false,
+})
+
+/** Where a store keeps the object at this path. */
+export const placeOf = (path: Path) => ({
+  collection: parentOf(path).text,
+  id: path.segments.at(-1)?.slice(1, -1) ?? '',
+})
+
+export const matcherOf = (pattern: Path) => {
+  const index = createPatternIndex<true>()
+  index.add(pattern, true)
+  return (path: Path) => index.match(path).length > 0
+}

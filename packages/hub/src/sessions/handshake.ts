@@ -1,0 +1,89 @@
+import { networkInterfaces } from 'node:os'
+import { type Json, PathwireError } from '@pathwire/core'
+import type { Hello, Peer } from '@pathwire/protocol'
+import type { Roles } from '@pathwire/roles'
+import type { Logger } from '../log'
+import type { Authenticate, Identity } from '../options'
+
+export interface Admission {
+  role: string
+  user: string | null
+  state: Json | undefined
+  arrival: Pick<Peer, 'address' | 'localAddress'>
+}
+
+export type Doorman = ReturnType<typeof createDoorman>
+
+const INTERFACES_MS = 10_000
+
+/** Decides who may have a session. */
+export const createDoorman = (
+  roles: Roles,
+  authenticate: Authenticate | undefined,
+  dev: boolean,
+  log: Logger,
+) => {
+  let interfaces: ReturnType<typeof networkInterfaces> = {}
+  let readAt = -Infinity
+
+  const interfacesOf = (localAddress: string | undefined): string[] => {
+    if (!localAddress) return []
+    if (performance.now() - readAt > INTERFACES_MS) {
+      interfaces = networkInterfaces()
+      readAt = performance.now()
+    }
+    const plain = localAddress.replace(/^::ffff:(?=.*\.)|%.*$/g, '')
+    const names = Object.keys(interfaces).filter((name) =>
+      interfaces[name]?.some(({ address }) => address === plain),
+    )
+    return [...names, plain]
+  }
+
+  /** The refusal, if a role's settings keep this peer out. */
+  const refusal = (role: string, { address, localAddress }: Admission['arrival'], vouched: boolean) => {
+    const reason = roles.admit({ role, address, interfaces: interfacesOf(localAddress), vouched, dev })
+    if (!reason) return undefined
+    const refused = `Connecting as ${JSON.stringify(role.slice(0, 100))} is not allowed`
+    log.info({ address, reason: reason.slice(0, 1000) }, `${refused}.`)
+    return new PathwireError(
+      'FORBIDDEN',
+      dev ? `${refused}: ${reason}.` : `${refused}. The hub's log says why.`,
+    )
+  }
+
+  const identify = async (role: string, { credentials }: Hello, { address, headers = {} }: Peer) => {
+    try {
+      const identity: unknown = (await authenticate?.({ role, credentials, address, headers })) ?? undefined
+      // `return false` is surely meant to refuse.
+      if (identity !== undefined && typeof identity !== 'object')
+        throw new Error('authenticate returned no object.')
+      const { user, role: given, state } = (identity ?? {}) as Identity
+      if ([user, given].some((name) => name != null && (typeof name !== 'string' || !name))) {
+        throw new Error('The user and the role that authenticate returns must be strings.')
+      }
+      return {
+        user,
+        role: given,
+        state: state === undefined ? state : (JSON.parse(JSON.stringify(state)) as Json),
+      }
+    } catch (error) {
+      log.info({ address, error }, 'authenticate refused a connection.')
+      if (!(error instanceof PathwireError))
+        throw new PathwireError('FORBIDDEN', 'The credentials were refused.')
+      throw new PathwireError(error.code === 'UNAVAILABLE' ? error.code : 'FORBIDDEN', error.message)
+    }
+  }
+
+  return {
+    refusal,
+
+    async admit(hello: Hello, peer: Peer): Promise<Admission> {
+      const asked = hello.role ?? 'default'
+      const { user, role, state } = await identify(asked, hello, peer)
+      const arrival = { address: peer.address, localAddress: peer.localAddress }
+      const refused = refusal(role ?? asked, arrival, !!role)
+      if (refused) throw refused
+      return { role: role ?? asked, user: user ?? null, state, arrival }
+    },
+  }
+}

@@ -1,0 +1,135 @@
+import { randomBytes } from 'node:crypto'
+import type { PathwireError } from '@pathwire/core'
+import { ackLength, Channel, type Limits, type Link, toWireError } from '@pathwire/protocol'
+import type { Roles } from '@pathwire/roles'
+import type { Directory } from '../directory/directory'
+import type { Logger } from '../log'
+import type { Admission } from './handshake'
+import { type Attachment, Session, type SessionHost } from './session'
+
+/** How long an acknowledgement waits for other traffic to ride on. */
+const ACK_MS = 50
+
+export const byeOf = (retry: boolean, error?: PathwireError): string =>
+  JSON.stringify(['bye', retry, ...(error ? toWireError(error) : [])])
+
+export type Sessions = ReturnType<typeof createSessions>
+
+/** The life of this hub's sessions: begun, attached to links, kept alive, away, ended. */
+export const createSessions = (
+  hub: string,
+  limits: Limits,
+  roles: Roles,
+  directory: Directory,
+  log: Logger,
+) => {
+  const byId = new Map<string, Session>()
+  const byToken = new Map<string, Session>()
+  const owing = new Set<Channel>()
+  let due: Channel[] = []
+  let ackTimer: NodeJS.Timeout | undefined
+  let count = 0
+
+  // After the turn's I/O, so that what came from many sockets leaves as one text for each.
+  const flushDue = () => {
+    const channels = due
+    due = []
+    for (const channel of channels) channel.flush()
+  }
+  const schedule = (channel: Channel) => {
+    if (due.push(channel) === 1) setImmediate(flushDue)
+  }
+  const flushOwing = () => {
+    ackTimer = undefined
+    for (const channel of owing) channel.flush()
+    owing.clear()
+  }
+
+  const setState = (session: Session, state: Session['state']) => {
+    if (session.state === state) return
+    session.state = state
+    directory.events.changed.emit(session)
+  }
+
+  const release = (session: Session, bye?: string) => {
+    clearTimeout(session.timer)
+    session.attachment?.hangUp(bye)
+    session.attachment = session.channel.link = undefined
+  }
+
+  const end = (session: Session, retry: boolean, error?: PathwireError) => {
+    if (!byId.delete(session.id)) return
+    if (error)
+      log.info({ endpoint: session.id, code: error.code, reason: error.message }, 'A session was ended.')
+    byToken.delete(session.token)
+    session.ended = true
+    session.channel.flush()
+    release(session, byeOf(retry, error))
+    session.wake()
+    directory.removeEndpoint(session)
+    if (byId.size) return
+    clearTimeout(ackTimer)
+    flushOwing()
+  }
+
+  const detach = (session: Session) => {
+    release(session)
+    session.timer = setTimeout(end, limits.resumeWindowMs, session, true)
+    setState(session, 'away')
+  }
+
+  const heartbeat = (session: Session) => {
+    const { attachment } = session
+    if (!attachment?.heard) return detach(session)
+    attachment.heard = false
+    session.channel.link?.send('["ping"]')
+  }
+
+  const host: SessionHost = { id: hub, limits, end }
+  const limitsJson = JSON.stringify(limits)
+
+  return {
+    all: byId as ReadonlyMap<string, Session>,
+    byToken: byToken as ReadonlyMap<string, Session>,
+    end,
+    detach,
+    setState,
+
+    create(key: string, admission: Admission): Session {
+      const id = `${hub}.${(++count).toString(36)}`
+      const token = randomBytes(24).toString('base64url')
+      const channel = new Channel(schedule, ackLength(limits))
+      const session = new Session(
+        host,
+        id,
+        token,
+        key,
+        channel,
+        roles.access({ role: admission.role }),
+        admission,
+      )
+      byId.set(id, session)
+      byToken.set(token, session)
+      return session
+    },
+
+    /** A predecessor that is half open loses the session here, so there is never more than one link. */
+    attach(session: Session, link: Link, attachment: Attachment, resumed: boolean) {
+      release(session)
+      session.attachment = attachment
+      session.timer = setInterval(heartbeat, limits.heartbeatMs, session)
+      link.send(
+        `["welcome",{"id":"${session.id}","token":"${session.token}","resumed":${resumed},"limits":${limitsJson}}]`,
+      )
+      session.channel.attach(link)
+      setState(session, 'online')
+    },
+
+    /** Sees that a batch is acknowledged soon, even if nothing else goes to that client. */
+    owe(session: Session) {
+      if (session.ended) return
+      owing.add(session.channel)
+      ackTimer ??= setTimeout(flushOwing, ACK_MS)
+    },
+  }
+}
