@@ -14,7 +14,7 @@ it('pulls, with each value as one plain segment', async () => {
   app.on('pull users/:name/:id', ({ params, data }) => ({ ...params, data }))
   path.open('/users/:name/[:id]').receive((name, id, { data }) => seen.push([name, id, data]))
   path.send(pathOf`/users/${'a/b -c'}/[${7}]`, 1)
-  await expect.poll(() => seen).toEqual([['a/b -c', '7', { name: 'a/b -c', id: '[7]', data: 1 }]])
+  await expect.poll(() => seen).toEqual([['a/b -c', '7', { name: 'a/b -c', id: '7', data: 1 }]])
 })
 
 it('brings a missing route and a failed handler to error', async () => {
@@ -33,13 +33,14 @@ it('pushes a message, and brings each push once to each route that matches', () 
     path.open(pattern).receive((...values) => seen.push(`${pattern} ${values.at(-1).path}`))
   }
   path.sendMessage('/news/today', 1)
-  for (const pushed of [['news', '[a/b]'], 'news', 'news/a/*/c', 'other/today']) app.push(pushed)
+  for (const pushed of [['news', 'a/b'], 'news', 'news/a/*/c', 'other/today']) app.push(pushed)
   expect(seen.sort()).toEqual([
     '/news/** /news',
-    '/news/** /news/[a%2Fb]/',
+    '/news/** /news/a%2Fb',
     '/news/** /news/a/%2A/c',
     '/news/** /news/today',
     '/news/[:id] /news/[a%2Fb]/',
+    '/news/[:id] /news/[today]/',
     '/news/today /news/today',
     'router 1',
   ])

@@ -1,4 +1,4 @@
-import { parsePattern, pathOf } from '@pathwire/core'
+import { isId, parsePattern, pathOf } from '@pathwire/core'
 import type { Backend } from './backend'
 import { plainSegments } from './wire'
 
@@ -11,8 +11,6 @@ export interface RouterLike {
 
 type Pushed = { params: Record<string, string> }
 
-const canonical = (text: string) => (/^\[.+]$/s.test(text) ? pathOf`[${text.slice(1, -1)}]` : pathOf`${text}`)
-
 /**
  * Makes a request a router's pull and a message its push. Pushes arrive at `receive`.
  *
@@ -23,21 +21,19 @@ export const routerBackend = (router: RouterLike): Backend => ({
   request: (path, data) => router.pull(plainSegments(path), data),
   message: (path, data) => router.push(plainSegments(path), data),
   listen(pattern, listener) {
+    const { segments } = parsePattern(pattern)
+    // A router has no ids, so a segment is one wherever the pattern says so.
+    const canonical = (text: string, at: number) => (isId(segments[at]) ? pathOf`[${text}]` : pathOf`${text}`)
     const entries: { dispose(): void }[] = []
-    // An expression can spell no id, no escape and no endpoint of any depth. So each segment is a param, the
-    // binder does the matching, and ** takes one route for each depth that a hub would allow.
+    // An expression can spell no escape and no endpoint of any depth. So each segment is a param, the binder
+    // does the matching, and ** takes one route for each depth that a hub would allow.
     for (let depth = 0, steps = '/'; depth <= 32; steps += `/:p${depth++}`) {
-      if (depth === parsePattern(pattern).segments.length || /\/\*\*$/.test(pattern)) {
-        entries.push(
-          router.on(`push ${steps}`, (data, request) =>
-            listener(data, {
-              path: Object.values((request as Pushed).params)
-                .map(canonical)
-                .join(''),
-            }),
-          ),
-        )
-      }
+      if (depth !== segments.length && segments.at(-1) !== '**') continue
+      const entry = router.on(`push ${steps}`, (data, request) => {
+        const texts = Object.values((request as Pushed).params)
+        listener(data, { path: texts.map(canonical).join('') })
+      })
+      entries.push(entry)
     }
     return { stop: () => entries.map((entry) => entry.dispose()) }
   },

@@ -1,10 +1,7 @@
-import { isId, PathwireError, parsePath, segmentText } from '@pathwire/core'
+import { PathwireError, parsePath, segmentText } from '@pathwire/core'
 
-/** A path's segments as a router or a web server knows them: unescaped, with an id still in its brackets. */
-export const plainSegments = (path: string): string[] =>
-  parsePath(path).segments.map((segment) =>
-    isId(segment) ? `[${segmentText(segment)}]` : segmentText(segment),
-  )
+/** A path's segments as a router or a web server knows them: text, without escapes or an id's brackets. */
+export const plainSegments = (path: string): string[] => parsePath(path).segments.map(segmentText)
 
 /** JSON would turn a form's file into `{}` without a word. */
 export const refuseFiles = <Data>(data: Data): Data => {
