@@ -14,6 +14,7 @@ export default defineConfig({
   },
   test: {
     include: ['{packages,apps,tooling}/**/*.test.ts'],
+    typecheck: { tsconfig: 'tsconfig.test-d.json' },
     setupFiles: ['tooling/test-support/src/setup.ts'],
     testTimeout: 60_000,
     hookTimeout: 60_000,

@@ -1,0 +1,45 @@
+import { existsSync } from 'node:fs'
+import { findProgram, run } from './setup.js'
+
+const programs = [
+  {
+    suites: 'Redis',
+    debian: 'redis-server',
+    fix: 'install Redis',
+    isThere: () => findProgram('redis-server'),
+  },
+  {
+    suites: 'browser',
+    debian: 'chromium fonts-noto-color-emoji',
+    fix: 'install Chromium, or set CHROME_PATH',
+    isThere: () =>
+      process.env.CHROME_PATH
+        ? existsSync(process.env.CHROME_PATH)
+        : ['chromium', 'chromium-browser', 'google-chrome'].some((name) => findProgram(name)),
+  },
+]
+
+/**
+ * Installs Debian packages if this runs as root with apt, and says whether it did.
+ * @param {string} packages
+ */
+export const aptInstall = (packages) => {
+  if (process.getuid?.() !== 0 || !findProgram('apt-get')) return false
+  console.error(`Installing ${packages}…`)
+  run(
+    `apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends ${packages}`,
+  )
+  return true
+}
+
+/** Installs what the tests need where it can, and gives a line for each program that is still missing. */
+export const providePrograms = () => {
+  const missing = () => programs.filter(({ isThere }) => !isThere())
+  if (missing().length)
+    aptInstall(
+      missing()
+        .map(({ debian }) => debian)
+        .join(' '),
+    )
+  return missing().map(({ suites, fix }) => `The ${suites} suites were skipped. To run them, ${fix}.`)
+}
