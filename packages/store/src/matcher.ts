@@ -15,20 +15,24 @@ const UNEQUAL = {}
 
 const isComposite = (value: unknown) => typeof value === 'object' && value !== null
 
+/** What mingo is told about one field. */
+interface Slot {
+  read: Lookup
+  values: string
+  exists: string
+  lists: { name: string; keys: Set<string> }[]
+}
+
 /**
  * mingo evaluates the operators, but never sees a user's names, since it takes `constructor` for a type and
  * refuses `__proto__`. It gets a flat record of the fields in question, in which objects and arrays are their keys.
+ * It would also hash the list of an `$in` anew for every row, so all of a list's values are given to it as `true`.
  */
 export const createMatcher = (condition: Condition): ((row: Row) => boolean) => {
   if ('parts' in condition && !condition.parts.length) return () => true
-  const slots = new Map<string, { values: string; exists: string; read: Lookup }>()
+  const slots = new Map<string, Slot>()
+  let names = 0
   let comparesComposites = false
-
-  const operandOf = (value: unknown) => {
-    if (!isComposite(value)) return value
-    comparesComposites = true
-    return { key: keyOf(value) }
-  }
 
   const translate = (part: Condition): Record<string, unknown> => {
     if ('parts' in part) {
@@ -38,17 +42,20 @@ export const createMatcher = (condition: Condition): ((row: Row) => boolean) => 
     }
     const { field, operator, operand } = part
     const slot = slots.get(field) ?? {
-      values: `v${slots.size}`,
-      exists: `e${slots.size}`,
       read: lookup(field),
+      values: `v${names}`,
+      exists: `e${names++}`,
+      lists: [],
     }
     slots.set(field, slot)
-    const isList = operator.endsWith('in') && Array.isArray(operand)
-    return {
-      [operator === '$exists' ? slot.exists : slot.values]: {
-        [operator]: isList ? operand.map(operandOf) : operandOf(operand),
-      },
+    if (operator === '$exists') return { [slot.exists]: { $exists: operand } }
+    if (operator === '$in' || operator === '$nin') {
+      const name = `l${names++}`
+      slot.lists.push({ name, keys: new Set((operand as unknown[]).map(keyOf)) })
+      return { [name]: { [operator]: [true] } }
     }
+    comparesComposites ||= isComposite(operand)
+    return { [slot.values]: { [operator]: isComposite(operand) ? { key: keyOf(operand) } : operand } }
   }
 
   const query = new Query(translate(condition), { context })
@@ -57,14 +64,16 @@ export const createMatcher = (condition: Condition): ((row: Row) => boolean) => 
 
   return (row) => {
     const record: Record<string, unknown> = {}
-    for (const { values, exists, read } of slots.values()) {
+    for (const { read, values, exists, lists } of slots.values()) {
       const candidates: unknown[] = []
       for (const value of read(row)) {
         if (value !== undefined) record[exists] = true
-        candidates.push(flatten(value))
-        if (Array.isArray(value)) for (const item of value) candidates.push(flatten(item))
+        candidates.push(value)
+        if (Array.isArray(value)) for (const item of value) candidates.push(item)
       }
-      record[values] = candidates.length === 1 ? candidates[0] : candidates
+      record[values] = candidates.length === 1 ? flatten(candidates[0]) : candidates.map(flatten)
+      const found = lists.length ? candidates.map(keyOf) : []
+      for (const { name, keys } of lists) record[name] = found.map((key) => keys.has(key))
     }
     return query.test(record)
   }

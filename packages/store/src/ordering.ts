@@ -5,6 +5,9 @@ import type { Row } from './store'
 
 type Compare = Query['compare']
 
+/** How many sources are read at a time, so that a long `$in` does not crowd out other queries. */
+const MAX_AT_ONCE = 64
+
 /**
  * Orders rows while holding at most `size` of them: each pass over the source keeps the first `size` that follow
  * the pass before. A row that the source gives twice comes once.
@@ -48,7 +51,9 @@ export async function* mergeRows(sources: Rows[], compare: Compare): Rows {
     if (value) advance(source, value.values())
   }
 
-  await Promise.all(sources.map(refill))
+  for (let at = 0; at < sources.length; at += MAX_AT_ONCE) {
+    await Promise.all(sources.slice(at, at + MAX_AT_ONCE).map(refill))
+  }
   let page: Row[] = []
   let last: Row | undefined
   for (let head = heads.pop(); head; head = heads.pop()) {
