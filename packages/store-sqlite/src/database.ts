@@ -1,7 +1,16 @@
-import { accessSync, closeSync, constants, existsSync, mkdirSync, openSync, realpathSync } from 'node:fs'
+import {
+  accessSync,
+  closeSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  openSync,
+  realpathSync,
+  statSync,
+} from 'node:fs'
 import { dirname } from 'node:path'
 import Libsql from 'libsql'
-import { commitError } from './errors'
+import { commitError, refusal } from './errors'
 
 type Value = string | number | null
 
@@ -27,6 +36,7 @@ const lock = (file: string) => {
   mkdirSync(dirname(file), { recursive: true })
   // Closing a descriptor would drop the locks that this process holds on an existing file.
   if (!existsSync(file)) closeSync(openSync(file, 'a'))
+  if (statSync(file).isDirectory()) throw refusal(file, 'is a folder. Name a file in it')
   const real = realpathSync(file)
   for (const path of [real, dirname(real)]) accessSync(path, constants.R_OK | constants.W_OK)
   const holder = new Libsql(`${real}-lock`)
