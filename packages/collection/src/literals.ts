@@ -30,14 +30,15 @@ const edge = <Target>(label: string, target?: Target, child?: Literals<Target>):
   higher: undefined,
 })
 
-/** The target of the segment that begins at `start` and runs to the next slash or the end. */
+/** The target of the segment that begins at `start`, with the code `first`, and runs to the next slash or the end. */
 export const findLiteral = <Target>(
   root: Literals<Target>,
   text: string,
   start: number,
+  first: number,
 ): Target | undefined => {
   let at = start
-  let code = text.charCodeAt(at)
+  let code = first
   for (let node: Literals<Target> | undefined = root; node; ) {
     if (code !== node.first) {
       node = code < node.first ? node.lower : node.higher

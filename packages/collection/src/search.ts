@@ -61,11 +61,16 @@ const walk = <Value>(search: Search<Value>, from: Node<Value>, start: number, be
   const { text } = search
   for (let node = from, at = start, captured = before; ; ) {
     if (node.greedy) take(search, node.greedy, captured)
-    while (at < text.length && text.charCodeAt(at) === SLASH) at++
-    if (at === text.length) return node.exact !== undefined && take(search, node.exact, captured)
+    // Reading characters is most of a match, so each is read once.
+    let code = SLASH
+    for (; at < text.length; at++) {
+      code = text.charCodeAt(at)
+      if (code !== SLASH) break
+    }
+    if (code === SLASH) return node.exact !== undefined && take(search, node.exact, captured)
 
     const { literals, params } = node
-    const literal = literals && findLiteral(literals, text, at)
+    const literal = literals && findLiteral(literals, text, at, code)
     // The last choice at a node needs no way back, so it continues the loop instead of recursing.
     if (!params) {
       if (!literal) return false
@@ -78,7 +83,7 @@ const walk = <Value>(search: Search<Value>, from: Node<Value>, start: number, be
     const slash = text.indexOf('/', at)
     const end = slash < 0 ? text.length : slash
     captured = { value: search.raw.slice(at, end), before: captured }
-    at = end
+    at = end + 1
     for (let index = 0; ; index++) {
       if (index === params.length) return false
       node = params[index] as Node<Value>

@@ -5,6 +5,7 @@ import type { Part } from './parse-path'
 /** One segment of the registered paths. A field with nothing in it is `undefined`, never empty. */
 export interface Node<Value> {
   readonly key: string
+  /** The length of a literal and the slash after it. */
   readonly width: number
   readonly regex: RegExp | undefined
   literals: Literals<Node<Value>> | undefined
@@ -18,7 +19,7 @@ export interface Node<Value> {
 
 export const createNode = <Value>(key = '', regex?: RegExp): Node<Value> => ({
   key,
-  width: key.length,
+  width: key.length + 1,
   regex,
   literals: undefined,
   params: undefined,
@@ -32,7 +33,7 @@ export const isEmpty = <Value>(node: Node<Value>): boolean =>
 const childOf = <Value>(node: Node<Value>, { param, key }: Part) =>
   param
     ? node.params?.find((child) => child.key === key)
-    : node.literals && findLiteral(node.literals, key, 0)
+    : node.literals && findLiteral(node.literals, key, 0, key.charCodeAt(0))
 
 /** The node of exactly this shape. */
 export const nodeAt = <Value>(root: Node<Value>, parts: readonly Part[]): Node<Value> | undefined =>
