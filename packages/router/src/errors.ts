@@ -21,3 +21,6 @@ export const noRoute = (call: Call, type: string): PathwireError =>
 
 export const aborted = (call: Call): PathwireError =>
   callError(call, 'ABORTED', 'The caller cancelled the call.', call.signal?.reason)
+
+export const isAbort = (error: Error): boolean =>
+  error.name === 'AbortError' || (error instanceof PathwireError && error.code === 'ABORTED')

@@ -1,6 +1,6 @@
 import type { Chain, Link } from '@pathwire/collection'
 import type { Call, Listener } from './call'
-import { aborted, callError, toError } from './errors'
+import { aborted, callError, isAbort, toError } from './errors'
 import { type Input, isAsyncIterable, release, watchInput } from './input'
 import { Request, Response, viewFor } from './request'
 
@@ -118,8 +118,7 @@ export class Run {
       return
     }
     // A handler that stops because it was cancelled has nothing new to tell.
-    const isEcho = this.#failure && (error === this.#failure || error.name === 'AbortError')
-    if (!isEcho) this.call.host.report(error)
+    if (!this.#failure || (error !== this.#failure && !isAbort(error))) this.call.host.report(error)
   }
 
   /** Acts on what the handler of a step returned. */

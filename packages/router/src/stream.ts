@@ -1,6 +1,7 @@
 import type { Call } from './call'
 import { pull } from './pull'
 import type { Receiver } from './run'
+import type { RequestBuilder } from './types'
 
 /** How many unread chunks make a writer wait. */
 const WINDOW = 4
@@ -48,7 +49,7 @@ export class Chunks implements Receiver, AsyncIterableIterator<unknown> {
   }
 
   /** Waits for the answer to begin, and gives it as a value unless it is streamed. */
-  async open() {
+  async open(): ReturnType<RequestBuilder['open']> {
     while (!this.#isReadable()) await this.#change()
     if (this.#outcome?.error && !this.#unread) throw this.#outcome.error
     return this.#outcome?.plain ? { value: this.#queue[0] } : { chunks: this }
