@@ -112,7 +112,7 @@ export const assemble = (options: HubOptions) => {
     const unknown = roles.undefinedRoles()
     if (unknown.length) log.warn({ roles: unknown }, 'Rules name roles that are not defined. Are they typos?')
     try {
-      await store.open(options.indexes)
+      await store.open(options.indexes ?? {})
       undo.push(() => store.close())
       await watch.start()
       undo.push(cluster.leave, watch.stop, changes.close, push.close, roles.onChange(applyRoles))

@@ -1,9 +1,8 @@
 import { type ErrorCode, PathwireError } from '@pathwire/core'
 import type { Listening, ServerTransport } from '@pathwire/protocol'
 import { assemble } from './assemble'
-import { checkOptions, type HubOptions } from './options'
+import { badConfig, checkOptions, type HubOptions } from './options'
 import { Connection, type Reception, textBytes } from './sessions/connection'
-import { byeOf } from './sessions/sessions'
 
 export interface HubStats {
   /** Whether the store, and the bus with every other live hub, can be used just now. */
@@ -56,6 +55,8 @@ export const createHub = (options: HubOptions = {}): Hub => {
 
   const open = async (transport: ServerTransport) => {
     if (closing) throw closed()
+    if (typeof transport?.listen !== 'function')
+      throw badConfig('hub.listen needs a transport, such as wsServer({ port }).')
     starting ??= parts.start().catch((error) => {
       starting = undefined
       throw error
@@ -68,13 +69,14 @@ export const createHub = (options: HubOptions = {}): Hub => {
   }
 
   const close = async (drainMs: number) => {
-    for (const connection of greeting) connection.hangUp(byeOf(true))
+    for (const connection of greeting) connection.hangUp()
     await parts.drain(drainMs)
-    for (const result of await Promise.allSettled(listenings)) {
-      if (result.status === 'fulfilled') await result.value.close()
-    }
+    const opened = (await Promise.allSettled(listenings)).filter((result) => result.status === 'fulfilled')
+    // A transport that fails to close must not keep the others, or the store, open.
+    const results = await Promise.allSettled(opened.map(async ({ value }) => value.close()))
     for (const connection of greeting) connection.hangUp()
     await parts.stop()
+    for (const result of results) if (result.status === 'rejected') throw result.reason
   }
 
   return {
@@ -113,6 +115,8 @@ export const createHub = (options: HubOptions = {}): Hub => {
     },
 
     close({ drainMs = 3000 } = {}) {
+      if (typeof drainMs !== 'number' || !(drainMs >= 0))
+        return Promise.reject(badConfig('drainMs is a number, 0 or more.'))
       closing ??= close(drainMs)
       return closing
     },

@@ -46,21 +46,34 @@ export interface HubOptions {
 }
 
 const optionNames = 'roles store bus notifier authenticate indexes limits dev logger'.split(' ')
-const LONGEST_TIMER = 2 ** 31 - 1
+export const LONGEST_TIMER = 2 ** 31 - 1
 
 export const badConfig = (message: string) => new PathwireError('BAD_CONFIG', message)
 
 const checkNames = (what: string, given: object, known: string[]) => {
+  if (typeof given !== 'object' || !given) throw badConfig(`A hub's ${what}s are given as an object.`)
   const unknown = Object.keys(given).find((name) => !known.includes(name))
   if (unknown)
     throw badConfig(`A hub has no ${what} ${JSON.stringify(unknown)}. It has: ${known.join(', ')}.`)
 }
 
+/** The methods by which each plug-in is known, and where one comes from. */
+const plugIns = {
+  roles: [['access'], 'what createRoles() gives'],
+  store: [['open', 'write'], 'a store, such as sqliteStore(file)'],
+  bus: [['join'], 'a bus, such as redisBus({ url })'],
+  notifier: [['send'], 'a notifier, such as webPush(options)'],
+  logger: [['info', 'warn', 'error'], 'an object with info, warn and error, such as console'],
+} as const
+
 export const checkOptions = (options: HubOptions): void => {
   checkNames('option', options, optionNames)
-  const { roles, bus, store, dev, authenticate } = options
-  if (roles !== undefined && typeof roles?.access !== 'function')
-    throw badConfig('Make `roles` with createRoles().')
+  for (const [name, [methods, wanted]] of Object.entries(plugIns)) {
+    const given = options[name as keyof typeof plugIns]
+    if (given !== undefined && methods.some((method) => typeof Object(given)[method] !== 'function'))
+      throw badConfig(`\`${name}\` is ${wanted}.`)
+  }
+  const { bus, store, dev, authenticate } = options
   if (dev !== undefined && typeof dev !== 'boolean') throw badConfig('`dev` is true or false.')
   if (authenticate !== undefined && typeof authenticate !== 'function')
     throw badConfig('`authenticate` is a function.')

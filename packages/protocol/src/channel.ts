@@ -100,14 +100,16 @@ export class Channel {
   }
 
   /** Whether a batch is the next one, and its frames are to be handled. A hole throws. */
-  accept(sequence: number, length: number): boolean {
-    if (sequence <= this.#received) return false
+  isNext(sequence: number): boolean {
     if (sequence > this.#received + 1)
       throw new PathwireError('BAD_VALUE', `Batch ${sequence} came too early.`)
-    this.#received = sequence
+    return sequence > this.#received
+  }
+
+  /** Counts the next batch as received. Only now, so that a session that ends halfway does not acknowledge it. */
+  handled(length: number): void {
     this.#unreported += length
-    if (this.#unreported >= this.#ackLength || sequence - this.#reported >= ACK_BATCHES) this.#wake()
-    return true
+    if (++this.#received - this.#reported >= ACK_BATCHES || this.#unreported >= this.#ackLength) this.#wake()
   }
 
   #wake(): void {

@@ -1,23 +1,23 @@
 import { isId, type Json, type Path, PathwireError, parsePath } from '@pathwire/core'
 import type { HubFrame, Operation } from '@pathwire/protocol'
+import { type Outgoing, outcomeUnknown } from './outbox'
 import { result } from './result'
+import { timerMs } from './values'
 import type { Call, Wire } from './wire'
-
-/** How long a write may be retried: safely inside the 10 minutes for which a store remembers it. */
-export const RETRY_MS = 540_000
 
 export interface Invocation<Value> {
   /** The JSON of the fields after the path, each with its leading comma. */
   fields?: string
   /** The value among them. */
   json?: string
-  /** What may happen if its session is lost after it was sent. By default it is a read, and simply sent again. */
-  effect?: 'once' | 'write'
+  effect?: Outgoing['effect']
   timeoutMs?: number
   signal?: AbortSignal
   /** Hears the frames before the last. */
   onFrame?(frame: HubFrame, call: Call): void
   value?(outcome: never): Value
+  /** What it resolves to in spite of an error, if anything. */
+  salvage?(error: PathwireError): Value | undefined
 }
 
 export const frameOf = (operation: Operation, id: number, path: Path, fields = ''): string =>
@@ -32,17 +32,12 @@ export const objectPath = (path: Path): Path => {
   })
 }
 
-const unknown = (path?: Path) =>
-  new PathwireError('OUTCOME_UNKNOWN', 'The connection was lost. This may or may not have been done.', {
-    path: path?.text,
-  })
-
 /** Starts a call that settles once. */
 export const start = <Value>(
   wire: Wire,
   frame: (id: number) => string,
   path: Path | undefined,
-  { json, effect, timeoutMs, signal, onFrame, value }: Invocation<Value>,
+  { json, effect, timeoutMs, signal, onFrame, value, salvage }: Invocation<Value>,
   resolve: (value: Value) => void,
   reject: (error: PathwireError) => void,
 ): Call => {
@@ -56,6 +51,7 @@ export const start = <Value>(
     id,
     path,
     json,
+    effect,
     frame: frame(id),
     receive(received) {
       if (received[0] !== 'ok') return onFrame?.(received, call)
@@ -64,13 +60,13 @@ export const start = <Value>(
     },
     fail(error) {
       end(true)
-      reject(error)
+      const salvaged = salvage?.(error)
+      if (salvaged) resolve(salvaged)
+      else reject(error)
     },
-    renew(lost) {
-      if (effect === 'write' && Date.now() - (call.firstSent ?? 0) < RETRY_MS) {
-        call.frame = `${frame(id).slice(0, -1)},true]`
-      } else if (effect) call.fail(unknown(path))
-      else if (lost && !path) call.fail(lost)
+    renew() {
+      if (effect === 'write') call.frame = `${frame(id).slice(0, -1)},true]`
+      else if (effect) call.fail(outcomeUnknown(path))
     },
   }
   const abort = () =>
@@ -89,9 +85,9 @@ export const deadline = (wire: Wire, call: Call, ms: number) =>
   setTimeout(
     () => {
       const late = new PathwireError('TIMEOUT', `No answer came in ${ms} ms.`, { path: call.path?.text })
-      call.fail(call.sent && !wire.outbox.online ? unknown(call.path) : late)
+      call.fail(call.sent && !wire.outbox.online ? outcomeUnknown(call.path) : late)
     },
-    Math.min(ms + 250, 2 ** 31 - 1),
+    timerMs(ms + 250),
   )
 
 /** Asks the hub for one operation. `describe` may throw, which fails the call. */

@@ -87,7 +87,7 @@ export const listen = (
         resolve()
       },
       fail(error) {
-        if (restoring && (error.code === 'UNAVAILABLE' || error.code === 'LIMIT')) {
+        if (wasReady && restoring && (error.code === 'UNAVAILABLE' || error.code === 'LIMIT')) {
           call.sent = false
           timer = setTimeout(() => wire.start(call), 500 + Math.random() * 1000)
           return
@@ -97,12 +97,13 @@ export const listen = (
         if (wasReady) emit(onEnd ?? wire.report, error)
       },
       renew() {
-        restoring = wasReady
+        // Also before it was ready, since the hub may have had it in force already.
+        restoring = true
         warned = false
         call.frame = frameOf(operation, id, pattern, onRenew?.() ?? fields)
       },
       gap: (which) =>
-        wasReady && (which === 'all' || operation === 'onData' || operation === 'watch') && emit(onGap),
+        wasReady && (which !== 'data' || operation === 'onData' || operation === 'watch') && emit(onGap),
     }
 
     stop = () => {

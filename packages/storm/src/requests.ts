@@ -1,7 +1,7 @@
 import type { Json, Path, PathwireError } from '@pathwire/core'
 import { fromWireError, type RequestMode } from '@pathwire/protocol'
 import { concrete, deadline, frameOf, type Invocation, invoke, start } from './invoke'
-import { encode, whole } from './values'
+import { encode, timerMs, whole } from './values'
 import type { Wire } from './wire'
 
 export interface RequestOptions {
@@ -19,7 +19,7 @@ export interface Collected<Answer> {
 const describe = (wire: Wire, path: Path, data: unknown, mode: RequestMode, options: RequestOptions) => {
   const { timeout, signal, headers } = options
   const json = encode(data ?? null, concrete(path).text)
-  const timeoutMs = timeout === undefined ? undefined : Math.ceil(Math.min(timeout, 2 ** 31 - 1))
+  const timeoutMs = timeout === undefined ? undefined : Math.ceil(timerMs(timeout))
   const invocation: Invocation<never> & { timeoutMs: number } = {
     fields: `,${json},"${mode}",${whole('timeout', timeoutMs)},${headers ? encode(headers, path.text) : null}`,
     json,
@@ -53,6 +53,12 @@ export const collectRequest = <Answer>(
       else collected.errors.push(fromWireError(...(fields as Parameters<typeof fromWireError>)))
     },
     value: () => collected,
+    // On a slow or broken link the hub's last word is late, and what has come by then is still worth having.
+    salvage(error) {
+      if (error.code === 'ABORTED' || !collected.values.length) return
+      collected.errors.push(error)
+      return collected
+    },
   }
   return invoke(
     wire,

@@ -24,6 +24,9 @@ export const whole = (name: string, value: number | undefined): number | null =>
   throw new PathwireError('BAD_VALUE', `${name} must be a whole number, 0 or more.`)
 }
 
+/** A longer delay would make a timer fire at once. */
+export const timerMs = (ms: number): number => Math.min(ms, 2 ** 31 - 1)
+
 /** A name as a field of a frame. */
 export const name = (value: string): string => {
   if (typeof value === 'string' && value) return JSON.stringify(value)

@@ -1,17 +1,27 @@
-import type { Path, PathwireError } from '@pathwire/core'
+import type { Path } from '@pathwire/core'
 import type { AskId, HubFrame, Notices, SignalFrame } from '@pathwire/protocol'
 import type { Outbox, Outgoing } from './outbox'
 import type { Report } from './result'
 import type { Routes } from './routes'
 
+/** What a client knows about its present session. */
+export interface Session {
+  /** `onSession` has finished, so the queue may be sent. */
+  prepared?: boolean
+  /** The hub has acknowledged messages that still wait for a validator. */
+  held?: boolean
+  draining?: boolean
+  owesDrained?: boolean
+}
+
 /** Something that the hub was asked, and has yet to finish. A listener is a call that lasts. */
 export interface Call extends Outgoing {
   id: number
   /** The session that it belongs to, if it was made inside `onSession`. */
-  session?: object
+  session?: Session
   receive(frame: HubFrame): void
   /** Its session was lost after it was sent. Unless this fails it, it is sent again in the next. */
-  renew?(lost: PathwireError | undefined): void
+  renew(): void
   /** Only listeners have this. */
   gap?(listeners: Frame<'gap'>[1]): void
 }
@@ -29,10 +39,11 @@ export interface Wire {
   readonly report: Report
   readonly outbox: Outbox
   readonly routes: Routes
+  readonly calls: Map<number, Call>
   readonly asks: Map<AskId, Ask>
   readonly parse: (text: string) => Path
   /** Set on the wire that `onSession` is given. */
-  readonly session?: object
+  readonly session?: Session
   nextId(): number
   /** Sends a frame that has no reply. */
   post(outgoing: Outgoing): void
@@ -41,6 +52,6 @@ export interface Wire {
   end(call: Call, stop?: boolean): void
   /** Sends a frame within the present session, or not at all. */
   signal(frame: SignalFrame): void
-  /** Ends an ask. */
-  answered(id: AskId): void
+  /** Ends an ask, and tells a hub that drains once none is left. */
+  answered(id?: AskId): void
 }

@@ -19,6 +19,7 @@ import type { Logger } from '../log'
 import type { Doorman } from './handshake'
 import type { Attachment, Session } from './session'
 import { byeOf, type Sessions } from './sessions'
+import { debtMs, type Received, Throttle } from './throttle'
 
 export interface Reception {
   readonly limits: Limits
@@ -47,9 +48,8 @@ export class Connection implements LinkEvents, Attachment {
   #peer: Peer | undefined
   #closed = false
   #timer: NodeJS.Timeout | undefined
-  /** Batches that wait while the sender is slowed, and the characters that have come meanwhile. */
-  #backlog: [Batch<ClientFrame>, length: number, bytes: number][] | undefined
-  #overrun = 0
+  /** Only while the sender is slowed. */
+  #throttle: Throttle | undefined
 
   constructor(
     private readonly reception: Reception,
@@ -68,7 +68,7 @@ export class Connection implements LinkEvents, Attachment {
   message(text: string): void {
     if (this.#closed) return
     this.heard = true
-    const { limits, sessions } = this.reception
+    const { limits } = this.reception
     try {
       if (exceeds(text, textBytes(limits))) throw limitError('valueBytes', limits.valueBytes)
       const decoded = decodeClientText(text)
@@ -77,9 +77,7 @@ export class Connection implements LinkEvents, Attachment {
       else if (this.#session) this.#receive(this.#session, decoded, text)
       else throw misuse('A batch came before the welcome.')
     } catch (thrown) {
-      const error = asPathwireError(thrown, this.reception.log)
-      if (this.#session) sessions.end(this.#session, true, error)
-      else this.hangUp(byeOf(false, error))
+      this.#fail(thrown)
     }
   }
 
@@ -93,11 +91,17 @@ export class Connection implements LinkEvents, Attachment {
   hangUp(bye?: string): void {
     if (this.#closed) return
     this.#closed = true
-    this.#backlog = undefined
+    this.#throttle?.stop()
     clearTimeout(this.#timer)
     this.reception.greeting.delete(this)
     if (bye) this.link.send(bye)
     this.link.close()
+  }
+
+  #fail(thrown: unknown) {
+    const error = asPathwireError(thrown, this.reception.log)
+    if (this.#session) this.reception.sessions.end(this.#session, true, error)
+    else this.hangUp(byeOf(false, error))
   }
 
   #greet(hello: Hello) {
@@ -105,7 +109,8 @@ export class Connection implements LinkEvents, Attachment {
     const peer = this.#peer
     if (!peer) throw misuse('A second hello came on one link.')
     this.#peer = undefined
-    if (!this.reception.isOpen()) return this.hangUp(byeOf(true))
+    // Without a word, so that a client with several addresses takes this one for gone.
+    if (!this.reception.isOpen()) return this.hangUp()
 
     const earlier = sessions.byToken.get(hello.resume ?? '')
     // From an address that its role does not allow, a token is worth nothing.
@@ -138,52 +143,37 @@ export class Connection implements LinkEvents, Attachment {
     if ((this.link.buffered?.() ?? 0) > (limits.sendBufferBytes + textBytes(limits)) * 3)
       return session.overflow()
 
-    const bytes = Buffer.byteLength(text)
-    if (!this.#backlog && !this.#mustWait(session)) return this.#handle(session, batch, text.length, bytes)
-    // A slowed client stops at its window, since it gets no acknowledgements. One that goes on is a flood.
-    this.#overrun += text.length
-    if (this.#overrun > SEND_WINDOW * 2 + textBytes(limits))
-      throw limitError('bytesPerSecond', this.#rate(session))
-    if (batch[0]) this.#backlog?.push([batch, text.length, bytes])
+    const received = { batch, length: text.length, bytes: Buffer.byteLength(text) }
+    if (!this.#throttle) this.#slow(session, debtMs(session, limits))
+    if (this.#throttle) this.#throttle.add(received)
+    else this.#slow(session, this.#handle(session, received))
   }
 
-  #rate(session: Session) {
-    return session.access.rates.bytesPerSecond ?? this.reception.limits.bytesPerSecond
-  }
-
-  #mustWait(session: Session) {
-    const rate = this.#rate(session)
-    session.bytes.fill(performance.now(), rate, rate)
-    if (session.bytes.tokens >= 0) return false
-    // In short steps, so that a raised rate takes effect.
-    this.#rest(session, Math.min((-session.bytes.tokens / rate) * 1000, 1000))
-    return true
-  }
-
-  #rest(session: Session, ms: number) {
-    this.#backlog ??= []
-    this.#timer = setTimeout(() => this.#work(session), Math.ceil(ms))
-  }
-
-  #work(session: Session) {
-    this.#timer = undefined
-    try {
-      while (this.#backlog && !this.#timer && !this.#mustWait(session)) {
-        const next = this.#backlog.shift()
-        this.#overrun = next ? this.#overrun - next[1] : 0
-        if (next) this.#handle(session, ...next)
-        else this.#backlog = undefined
-      }
-    } catch (thrown) {
-      this.reception.sessions.end(session, true, asPathwireError(thrown, this.reception.log))
+  #slow(session: Session, restMs: number) {
+    if (!restMs || this.#closed) return
+    const { limits } = this.reception
+    const slowed = {
+      handle: (received: Received) => this.#handle(session, received),
+      caughtUp: () => {
+        this.#throttle = undefined
+      },
     }
+    this.#throttle = new Throttle(session, limits, SEND_WINDOW * 2 + textBytes(limits), slowed, restMs)
   }
 
-  #handle(session: Session, batch: Batch<ClientFrame>, length: number, bytes: number) {
+  /** Gives the milliseconds to rest before the next batch. */
+  #handle(session: Session, { batch, length, bytes }: Received): number {
     session.bytes.tokens -= bytes
-    if (session.ended || !session.channel.accept(batch[0], length)) return
-    const refused = this.reception.dispatch(session, batch)
-    this.reception.sessions.owe(session)
-    if (refused && !this.#closed) this.#rest(session, refused * REST_MS_PER_REFUSAL)
+    try {
+      if (session.ended || !session.channel.isNext(batch[0])) return 0
+      const refused = this.reception.dispatch(session, batch)
+      if (session.ended) return 0
+      session.channel.handled(length)
+      this.reception.sessions.owe(session)
+      return refused * REST_MS_PER_REFUSAL
+    } catch (thrown) {
+      this.#fail(thrown)
+      return 0
+    }
   }
 }

@@ -1,3 +1,4 @@
+import { LONGEST_TIMER } from '../options'
 import type { Session } from './session'
 import type { Sessions } from './sessions'
 
@@ -31,7 +32,7 @@ export const createDrain = (sessions: Sessions) => {
         if (session.attachment) sessions.setState(session, 'leaving')
       let timer: NodeJS.Timeout | undefined
       const late = new Promise((resolve) => {
-        timer = setTimeout(resolve, ms)
+        timer = setTimeout(resolve, Math.min(ms, LONGEST_TIMER))
       })
       await Promise.all([round(deadline), Promise.race([announced()?.catch(() => {}), late])])
       clearTimeout(timer)

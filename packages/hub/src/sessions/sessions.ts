@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto'
 import type { PathwireError } from '@pathwire/core'
 import { ackLength, Channel, type Limits, type Link, toWireError } from '@pathwire/protocol'
 import type { Roles } from '@pathwire/roles'
+import type { Order } from '../calls/order'
 import type { Directory } from '../directory/directory'
 import type { Logger } from '../log'
 import type { Admission } from './handshake'
@@ -25,6 +26,8 @@ export const createSessions = (
 ) => {
   const byId = new Map<string, Session>()
   const byToken = new Map<string, Session>()
+  /** By their client's key, the orders of ended sessions that still have work under way. */
+  const unfinished = new Map<string, Order>()
   const owing = new Set<Channel>()
   let due: Channel[] = []
   let ackTimer: NodeJS.Timeout | undefined
@@ -57,6 +60,14 @@ export const createSessions = (
     session.attachment = session.channel.link = undefined
   }
 
+  // The client's next session takes the order over, so that its messages never overtake those a validator still has.
+  const bequeath = ({ key, order }: Session) => {
+    const everything = order?.everything
+    if (!order || !everything) return
+    unfinished.set(key, order)
+    everything.then(() => unfinished.get(key)?.everything || unfinished.delete(key))
+  }
+
   const end = (session: Session, retry: boolean, error?: PathwireError) => {
     if (!byId.delete(session.id)) return
     if (error)
@@ -67,6 +78,7 @@ export const createSessions = (
     release(session, byeOf(retry, error))
     session.wake()
     directory.removeEndpoint(session)
+    bequeath(session)
     if (byId.size) return
     clearTimeout(ackTimer)
     flushOwing()
@@ -108,6 +120,8 @@ export const createSessions = (
         roles.access({ role: admission.role }),
         admission,
       )
+      session.order = unfinished.get(key)
+      unfinished.delete(key)
       byId.set(id, session)
       byToken.set(token, session)
       return session
@@ -127,7 +141,6 @@ export const createSessions = (
 
     /** Sees that a batch is acknowledged soon, even if nothing else goes to that client. */
     owe(session: Session) {
-      if (session.ended) return
       owing.add(session.channel)
       ackTimer ??= setTimeout(flushOwing, ACK_MS)
     },

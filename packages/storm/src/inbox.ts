@@ -1,0 +1,45 @@
+import { fromWireError, type HubFrame } from '@pathwire/protocol'
+import type { Session, Wire } from './wire'
+
+/** Hands a frame from the hub to whatever it is for. One that only a later release knows is passed over. */
+export const receive = (wire: Wire, session: Session, frame: HubFrame): void => {
+  const { calls, asks } = wire
+  switch (frame[0]) {
+    case 'message':
+    case 'change':
+    case 'presence':
+    case 'introduction':
+      wire.routes.deliver(frame)
+      break
+    case 'ok':
+    case 'begin':
+    case 'part':
+    case 'miss':
+    case 'done':
+      calls.get(frame[1])?.receive(frame)
+      break
+    case 'error': {
+      const [, id, ...error] = frame
+      ;(id ? calls.get(id) : { fail: wire.report })?.fail(fromWireError(...error))
+      break
+    }
+    case 'ask':
+      ;(calls.get(frame[2]) ?? { receive: () => wire.signal(['decline', frame[1]]) }).receive(frame)
+      break
+    case 'more':
+      asks.get(frame[1])?.more(frame[2])
+      break
+    case 'cancel':
+      asks.get(frame[1])?.cancel()
+      break
+    case 'gap':
+      for (const call of [...calls.values()]) call.gap?.(frame[1])
+      break
+    case 'held':
+      session.held = frame[1]
+      break
+    case 'drain':
+      session.draining = session.owesDrained = true
+      wire.answered()
+  }
+}
