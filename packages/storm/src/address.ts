@@ -1,5 +1,5 @@
 import type { Params, Path } from '@pathwire/core'
-import type { TypeOf } from './contract'
+import type { Given, Received, TypeOf } from './contract'
 import type { Endpoint } from './endpoint'
 import { invoke } from './invoke'
 import type { Listener, ListenOptions } from './listen'
@@ -19,9 +19,10 @@ export type Trailing<Options, Value> =
 export const trailing = <Options, Value>([first, done]: Trailing<Options, Value>) =>
   (typeof first === 'function' ? [{}, first] : [first ?? {}, done]) as unknown as [Options, Callback<Value>?]
 
-type Message<Types> = TypeOf<Types, 'message'>
-type Request<Types> = TypeOf<Types, 'request'>
-type Answer<Types> = TypeOf<Types, 'answer'>
+type Sent<Types, Claimed = unknown> = Received<Given<Types, 'message'>, Claimed>
+type Message<Types, Claimed> = Received<TypeOf<Types, 'message'>, Claimed>
+type Request<Types, Claimed = unknown> = Received<TypeOf<Types, 'request'>, Claimed>
+type Answer<Types, Claimed = unknown> = Received<TypeOf<Types, 'answer'>, Claimed>
 /** Lets a value be left out where the contract allows undefined, or where there is no contract. */
 type Payload<Value, Rest extends unknown[]> = [data: Value, ...Rest] | (undefined extends Value ? [] : never)
 // biome-ignore lint/suspicious/noConfusingVoidType: a handler that answers through its responder returns void
@@ -47,59 +48,73 @@ export class Address<Types, Pattern extends string> {
   }
 
   /** Reaches every listener, the sender's own included. A failure goes to `onError`. */
-  sendMessage(...args: Payload<Message<Types>, [options?: { ack?: false }]>): void
+  sendMessage(...args: Payload<Sent<Types>, [options?: { ack?: false }]>): void
   /** Resolves once the message has passed rules and validators, and has reached every hub that has a listener. */
-  sendMessage(data: Message<Types>, options: { ack: true }, done?: () => unknown): Promise<void>
+  sendMessage(data: Sent<Types>, options: { ack: true }, done?: () => unknown): Promise<void>
   sendMessage(data?: unknown, options?: { ack?: boolean }, done?: () => unknown): unknown {
     return (options?.ack ? sendAcknowledged : sendMessage)(this.wire, this.parsed, data, done)
   }
 
-  onMessage<Data extends Message<Types>>(
-    handler: (data: Data, context: MessageContext<Params<Pattern>>) => unknown,
+  onMessage<Data>(
+    handler: (data: Message<Types, Data>, context: MessageContext<Params<Pattern>>) => unknown,
     options: ListenOptions = {},
   ): Listener {
     return onMessage(this.wire, this.parsed, handler, options)
   }
 
   /** Asks one responder: of the most specific pattern, the least busy. */
-  sendRequest<Value extends Answer<Types>>(
-    ...[data, ...rest]: Payload<Request<Types>, Trailing<RequestOptions, Value>>
-  ): Promise<Value> {
-    return sendRequest(this.wire, this.parsed, data, ...trailing(rest as Trailing<RequestOptions, Value>))
+  sendRequest<Value>(
+    ...args: Payload<Request<Types>, Trailing<RequestOptions, Answer<Types, Value>>>
+  ): Promise<Answer<Types, Value>>
+  sendRequest(data?: unknown, ...rest: Trailing<RequestOptions, never>): Promise<unknown> {
+    return sendRequest(this.wire, this.parsed, data, ...trailing(rest))
   }
 
   /** Asks one responder for chunks, at the reader's pace, once iteration begins. Leaving the loop cancels. */
-  streamRequest<Value extends Answer<Types>>(
-    ...[data, options = {}]: Payload<Request<Types>, [options?: RequestOptions]>
-  ): AsyncIterableIterator<Value> {
-    return streamRequest<Value>(this.wire, this.parsed, data, options)
+  streamRequest<Value>(
+    ...args: Payload<Request<Types>, [options?: RequestOptions]>
+  ): AsyncIterableIterator<Answer<Types, Value>>
+  streamRequest(data?: unknown, options: RequestOptions = {}): AsyncIterableIterator<unknown> {
+    return streamRequest(this.wire, this.parsed, data, options)
   }
 
   /** Asks every responder. */
-  collectRequest<Value extends Answer<Types>>(
-    ...[data, ...rest]: Payload<Request<Types>, Trailing<RequestOptions, Collected<Value>>>
-  ): Promise<Collected<Value>> {
-    const options = trailing(rest as Trailing<RequestOptions, Collected<Value>>)
-    return collectRequest(this.wire, this.parsed, data, ...options)
+  collectRequest<Value>(
+    ...args: Payload<Request<Types>, Trailing<RequestOptions, Collected<Answer<Types, Value>>>>
+  ): Promise<Collected<Answer<Types, Value>>>
+  collectRequest(data?: unknown, ...rest: Trailing<RequestOptions, Collected<never>>): Promise<unknown> {
+    return collectRequest(this.wire, this.parsed, data, ...trailing(rest))
   }
 
   /** A returned or resolved value other than `undefined` is the answer; an async generator streams it. */
-  onRequest<Data extends Request<Types>>(
-    handler: (data: Data, responder: Responder<Answer<Types>, Params<Pattern>>) => Returned<Answer<Types>>,
+  onRequest<Data>(
+    handler: (
+      data: Request<Types, Data>,
+      responder: Responder<Answer<Types>, Params<Pattern>>,
+    ) => Returned<Answer<Types>>,
     options: ListenOptions = {},
   ): Listener {
     return onRequest(this.wire, this.parsed, handler, options)
   }
 
-  onValidateMessage<Data extends Message<Types>>(
-    handler: (data: Data, path: string, validator: Validator<Message<Types>, Params<Pattern>>) => unknown,
+  /** Accepts, corrects or rejects each message before anybody gets it. */
+  onValidateMessage<Data>(
+    handler: (
+      data: Sent<Types, Data>,
+      path: string,
+      validator: Validator<Sent<Types>, Params<Pattern>>,
+    ) => unknown,
     options: ListenOptions = {},
   ): Listener {
     return onValidate(this.wire, this.parsed, 'message', handler, options)
   }
 
-  onValidateRequest<Data extends Request<Types>>(
-    handler: (data: Data, path: string, validator: Validator<Request<Types>, Params<Pattern>>) => unknown,
+  onValidateRequest<Data>(
+    handler: (
+      data: Request<Types, Data>,
+      path: string,
+      validator: Validator<Request<Types>, Params<Pattern>>,
+    ) => unknown,
     options: ListenOptions = {},
   ): Listener {
     return onValidate(this.wire, this.parsed, 'request', handler, options)

@@ -1,11 +1,16 @@
+import type { Covers, Overlap, Segments } from './overlap'
+
 /** What travels on the paths of one pattern. */
 export interface PathTypes {
   message?: unknown
+  /** Where only `answer` is declared, a request carries nothing. */
   request?: unknown
-  /** The answer to a request, or each chunk of a streamed one. */
+  /** The answer to a request, or each chunk of a streamed one. Where only `request` is declared, it is nothing. */
   answer?: unknown
   /** The data of an object; its pattern ends in an id. */
   data?: unknown
+  /** What a sender may give in place of the `message` or `data`, where a validator completes it. */
+  draft?: unknown
 }
 
 /**
@@ -14,60 +19,70 @@ export interface PathTypes {
  * @example
  * interface Chat {
  *   '/room/[:room]/typing': { message: { name: string } }
- *   '/room/[:room]/messages/[:id]': { data: { text: string } }
+ *   '/room/[:room]/messages/[:id]': { data: { text: string; author: string }; draft: { text: string } }
  *   '/login': { request: { name: string }; answer: { token: string } }
  * }
  */
-export type Contract<Self> = { [Pattern in keyof Self]: PathTypes }
+export type Contract<Self> = {
+  [Pattern in keyof Self]: PathTypes & { [Misspelt in Exclude<keyof Self[Pattern], keyof PathTypes>]: never }
+}
 
 /** The contract of a client that has none: any path, any value. */
 export type AnyContract = Record<'/**', Required<PathTypes>>
 
-type Segments<Text> = Text extends `${infer Head}/${infer Tail}`
-  ? [...Segments<Head>, ...Segments<Tail>]
-  : Text extends ''
-    ? []
-    : [Text]
+type Overlapping<Pattern, Path> = Pattern extends unknown
+  ? true extends Overlap<Segments<Pattern>, Segments<Path>>
+    ? Pattern
+    : never
+  : never
 
-type Covers<Wide, Segment> = Wide extends '*' | `:${string}`
-  ? true
-  : Wide extends '[*]' | `[:${string}]`
-    ? Segment extends `[${string}]`
-      ? true
-      : false
-    : Segment extends Wide
-      ? true
-      : false
+/** Those of `Others` that are narrower than `Pattern`, and still match all of `Path`. */
+type Narrower<Others, Pattern, Path> = Others extends unknown
+  ? [
+      Covers<Segments<Others>, Segments<Path>>,
+      Covers<Segments<Pattern>, Segments<Others>>,
+      Covers<Segments<Others>, Segments<Pattern>>,
+    ] extends [true, true, false]
+    ? Others
+    : never
+  : never
 
-type Overlap<A, B> = ['**'] extends A | B
-  ? A extends ['**']
-    ? true
-    : B extends ['**']
-      ? true
-      : Step<A, B>
-  : Step<A, B>
-
-type Step<A, B> = [A, B] extends [[infer HeadA, ...infer TailA], [infer HeadB, ...infer TailB]]
-  ? true extends Covers<HeadA, HeadB> | Covers<HeadB, HeadA>
-    ? Overlap<TailA, TailB>
-    : false
-  : [A, B] extends [[], []]
-    ? true
-    : false
+type Narrowest<Patterns, Path, Pattern = Patterns> = Pattern extends unknown
+  ? [Narrower<Patterns, Pattern, Path>] extends [never]
+    ? Pattern
+    : never
+  : never
 
 /** The types declared for a path or pattern. For a path that is only known as a string, any of them. */
-export type TypesAt<C, Path extends string> = {
-  [Pattern in keyof C]: string extends Path
-    ? C[Pattern]
-    : Overlap<Segments<Pattern>, Segments<Path>> extends true
-      ? C[Pattern]
-      : never
-}[keyof C]
+export type TypesAt<C, Path extends string> = string extends Path
+  ? C[keyof C]
+  : Path extends unknown
+    ? C[Narrowest<Overlapping<keyof C, Path>, Path> & keyof C]
+    : never
+
+/** The other half of a request that declares only one. A request with no value arrives as null. */
+type Implied<Types, Kind> = [Kind, Types] extends ['request', { answer: unknown }]
+  ? null | undefined
+  : [Kind, Types] extends ['answer', { request: unknown }]
+    ? undefined
+    : never
 
 /** One of those types; `never` where the contract declares none, so that nothing can be sent there. */
-export type TypeOf<Types, Kind extends keyof PathTypes> = Types extends { [K in Kind]: infer Type }
-  ? Type
+export type TypeOf<Types, Kind extends keyof PathTypes> = Types extends unknown
+  ? Kind extends keyof Types
+    ? Types[Kind]
+    : Implied<Types, Kind>
   : never
+
+/** What a sender gives, and so what a validator sees: the message or data, or its draft. */
+export type Given<Types, Kind extends 'message' | 'data'> = Types extends unknown
+  ? Kind extends keyof Types
+    ? Types[Kind] | TypeOf<Types, 'draft'>
+    : never
+  : never
+
+/** What the contract declares. Only where that is `unknown` may the caller claim to know better. */
+export type Received<Declared, Claimed> = unknown extends Declared ? Claimed : Declared
 
 export type ChildOf<Path extends string> = string extends Path ? string : `${Path}/[*]`
 
@@ -76,9 +91,13 @@ export type Known<C, Path extends string, Where extends string = Path> = [TypesA
   ? `${Path} is not in the contract`
   : Path
 
-/** A JSON Merge Patch of a value: any of its fields, and null to remove one. */
+/** A JSON Merge Patch of a value: any of its fields, and null to remove one that may be absent. */
 export type Patch<Value> = Value extends readonly unknown[]
   ? Value
   : Value extends object
-    ? { [Field in keyof Value]?: Patch<Value[Field]> | null }
+    ? {
+        [Field in keyof Value]?:
+          | Patch<Value[Field]>
+          | (Record<never, never> extends Pick<Value, Field> ? null : never)
+      }
     : Value

@@ -1,7 +1,7 @@
 import { isId, type Params, segmentText } from '@pathwire/core'
 import { Address, type Callback, type Trailing, trailing } from './address'
 import { type ChangeContext, type DataListenOptions, onDataChange } from './changes'
-import type { Patch, PathTypes, TypeOf } from './contract'
+import type { Given, Patch, PathTypes, Received, TypeOf } from './contract'
 import type { Listener, ListenOptions } from './listen'
 import {
   type DeleteOptions,
@@ -14,8 +14,9 @@ import {
 } from './objects'
 import { type DataValidator, onValidate } from './responder'
 
-type Data<Types> = TypeOf<Types, 'data'>
-type Written<Types> = StoredObject<Data<Types>>
+type Data<Types, Claimed = unknown> = Received<TypeOf<Types, 'data'>, Claimed>
+type Draft<Types, Claimed = unknown> = Received<Given<Types, 'data'>, Claimed>
+type Written<Types, Claimed = unknown> = StoredObject<Data<Types, Claimed>>
 
 /**
  * A path or a pattern. One that ends in an id is also an object, and has data.
@@ -33,16 +34,16 @@ export class StormPath<Types = Required<PathTypes>, Pattern extends string = str
     return last && isId(last) ? segmentText(last) : undefined
   }
 
-  getData<Value extends Data<Types>>(done?: Callback<Value | undefined>): Promise<Value | undefined> {
-    return read<Value | undefined>(this.wire, this.parsed, (object) => object?.data(), done)
+  getData<Value>(done?: Callback<Data<Types, Value> | undefined>): Promise<Data<Types, Value> | undefined> {
+    return read<Data<Types, Value> | undefined>(this.wire, this.parsed, (object) => object?.data(), done)
   }
 
-  get<Value extends Data<Types>>(done?: Callback<StoredObject<Value> | undefined>) {
-    return read<StoredObject<Value> | undefined>(this.wire, this.parsed, (object) => object, done)
+  get<Value>(done?: Callback<Written<Types, Value> | undefined>): Promise<Written<Types, Value> | undefined> {
+    return read<Written<Types, Value> | undefined>(this.wire, this.parsed, (object) => object, done)
   }
 
   /** Replaces or creates the object. It resolves once the store has committed. */
-  setData(data: Data<Types>, ...rest: Trailing<WriteOptions, Written<Types>>): Promise<Written<Types>> {
+  setData(data: Draft<Types>, ...rest: Trailing<WriteOptions, Written<Types>>): Promise<Written<Types>> {
     return write(this.wire, 'set', this.parsed, data, ...trailing(rest))
   }
 
@@ -55,8 +56,10 @@ export class StormPath<Types = Required<PathTypes>, Pattern extends string = str
   }
 
   /** Reads, changes and writes, again and again until nobody came between. Returning `undefined` writes nothing. */
-  transact<Value extends Data<Types>>(
-    change: (current: Value | undefined) => Data<Types> | undefined | PromiseLike<Data<Types> | undefined>,
+  transact<Value>(
+    change: (
+      current: Data<Types, Value> | undefined,
+    ) => Draft<Types> | undefined | PromiseLike<Draft<Types> | undefined>,
     done?: Callback<Written<Types> | undefined>,
   ): Promise<Written<Types> | undefined> {
     return transact(this.wire, this.parsed, change, done)
@@ -68,19 +71,19 @@ export class StormPath<Types = Required<PathTypes>, Pattern extends string = str
   }
 
   /** A deletion's value is `undefined`. */
-  onDataChange<Value extends Data<Types>>(
-    handler: (value: Value | undefined, context: ChangeContext<Params<Pattern>>) => unknown,
+  onDataChange<Value>(
+    handler: (value: Data<Types, Value> | undefined, context: ChangeContext<Params<Pattern>>) => unknown,
     options: DataListenOptions = {},
   ): Listener {
     return onDataChange(this.wire, this.parsed, handler, options)
   }
 
   /** Judges the whole resulting value of every write; that of a deletion is `undefined`. */
-  onValidateData<Value extends Data<Types>>(
+  onValidateData<Value>(
     handler: (
-      data: Value | undefined,
+      data: Draft<Types, Value> | undefined,
       path: string,
-      validator: DataValidator<Value, Params<Pattern>>,
+      validator: DataValidator<Draft<Types, Value>, Params<Pattern>, Data<Types, Value>>,
     ) => unknown,
     options: ListenOptions = {},
   ): Listener {

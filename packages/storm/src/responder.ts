@@ -13,7 +13,7 @@ export interface Responder<Answer = unknown, Params = Record<string, string>> ex
   readonly streamed: boolean
   /** Aborts when the caller is no longer waiting. */
   readonly signal: AbortSignal
-  respond(value?: Answer): void
+  respond(...value: undefined extends Answer ? [value?: Answer] : [value: Answer]): void
   /** The caller gets `FAILED` with this text. An error's code becomes that of the failure's `cause`. */
   fail(reason?: string | PathwireError): void
   /** Resolves when the caller has room for the chunk, and rejects with `ABORTED` if it has left. */
@@ -30,9 +30,9 @@ export interface Validator<Value = unknown, Params = Record<string, string>> {
   reject(reason?: string): void
 }
 
-export interface DataValidator<Value = unknown, Params = Record<string, string>>
+export interface DataValidator<Value = unknown, Params = Record<string, string>, Stored = Value>
   extends Validator<Value, Params> {
-  readonly previous: Value | undefined
+  readonly previous: Stored | undefined
   readonly kind: ChangeKind
 }
 

@@ -6,6 +6,7 @@ import type { AnyContract, ChildOf, Contract, Known, TypesAt } from './contract'
 import { createUser, Endpoint, type User } from './endpoint'
 import { flush, invoke, objectPath } from './invoke'
 import type { Listener } from './listen'
+import type { Filled } from './overlap'
 import { StormPath } from './path'
 import { guarded, result } from './result'
 import { encode, name } from './values'
@@ -41,11 +42,17 @@ export interface Storm<C = AnyContract> {
   /** Hears the failures that nobody handles. Without a handler they go to the console. */
   onError(handler: (error: Error) => unknown, options?: { signal?: AbortSignal }): Listener
 
+  path<P extends string>(path: Known<C, P>): StormPath<TypesAt<C, P>, P>
   /** `values` fill the pattern's params, each as plain text: `path('/room/[:id]', { id })`. */
-  path<P extends string>(path: Known<C, P>, values?: Values<P>): StormPath<TypesAt<C, P>, P>
+  path<P extends string>(pattern: Known<C, P>, values: Values<P>): StormPath<TypesAt<C, P>, Filled<P>>
   /** The same as `path`, for one that must end in an id. */
-  object<P extends string>(path: Known<C, P>, values?: Values<P>): StormPath<TypesAt<C, P>, P>
-  pathCollection<P extends string>(path: Known<C, P, P | ChildOf<P>>, values?: Values<P>): Collection<C, P>
+  object<P extends string>(path: Known<C, P>): StormPath<TypesAt<C, P>, P>
+  object<P extends string>(pattern: Known<C, P>, values: Values<P>): StormPath<TypesAt<C, P>, Filled<P>>
+  pathCollection<P extends string>(path: Known<C, P, P | ChildOf<P>>): Collection<C, P>
+  pathCollection<P extends string>(
+    pattern: Known<C, P, P | ChildOf<P>>,
+    values: Values<P>,
+  ): Collection<C, Filled<P>>
   endpoint(id: string): Endpoint
   user(id: string): User
 
@@ -56,7 +63,7 @@ export interface Storm<C = AnyContract> {
   pushKey(done?: (key: string) => unknown): Promise<string>
 }
 
-const fill = (wire: Wire, text: string, values?: Record<string, string | number>): Path => {
+const fill = (wire: Wire, text: string, values?: Values<string>): Path => {
   const path = wire.parse(text)
   if (!values) return path
   const filled = path.segments.map((segment) => {
@@ -116,24 +123,31 @@ export const createStorm = <C extends Contract<C> = AnyContract>(
     close: (done) => result<void>(report, (resolve) => client.close().then(resolve), done),
     onStatus: (handler, { signal } = {}) => subscribe(onStatus, handler, signal),
     onError: (handler, { signal } = {}) => subscribe(onError, handler, signal),
-    path: (path, values) => new StormPath(wire, fill(wire, path, values)),
-    object(path, values) {
+    // The contract exists only at compile time, so these three can claim any types.
+    path: (path: string, values?: Values<string>) => new StormPath(wire, fill(wire, path, values)) as never,
+    object(path: string, values?: Values<string>) {
       const parsed = fill(wire, path, values)
-      return new StormPath(wire, parsed.isPattern ? parsed : objectPath(parsed))
+      return new StormPath(wire, parsed.isPattern ? parsed : objectPath(parsed)) as never
     },
-    pathCollection: (path, values) => new Collection(wire, fill(wire, path, values)),
+    pathCollection: (path: string, values?: Values<string>) =>
+      new Collection(wire, fill(wire, path, values)) as never,
     endpoint: (id) => new Endpoint(wire, id, null),
     user: (id) => createUser(wire, id),
     createOrUpdateRole: (role, settings = {}, done) =>
       invoke<void>(
         wire,
         'setupRole',
-        () => [wire.parse('/'), { fields: `,${encode(settings, undefined, finite)},${name(role)}` }],
+        () => [wire.parse('/'), { fields: `,${encode(settings, undefined, faithfully)},${name(role)}` }],
         done,
       ),
     setup: (pattern) => ({
       distribution: (rules, done) =>
-        invoke<void>(wire, 'setupRules', () => [wire.parse(pattern), { fields: `,${encode(rules)}` }], done),
+        invoke<void>(
+          wire,
+          'setupRules',
+          () => [wire.parse(pattern), { fields: `,${encode(rules, undefined, faithfully)}` }],
+          done,
+        ),
     }),
     pushKey: (done) => invoke<string>(wire, 'pushKey', () => [wire.parse('/')], done),
   })
@@ -150,5 +164,5 @@ export const createStorm = <C extends Contract<C> = AnyContract>(
   return view(client.wire)
 }
 
-// JSON has no Infinity, so role settings spell it out.
-const finite = (_: string, value: unknown) => (value === Infinity ? 'Infinity' : value)
+// JSON has no Infinity, and would drop an undefined setting, which must be refused rather than left open.
+const faithfully = (_: string, value: unknown) => (value === Infinity ? 'Infinity' : (value ?? null))

@@ -13,6 +13,9 @@ export interface StandardSchema<Output = unknown> {
   readonly '~standard': { readonly validate: (value: unknown) => Verdict<Output> | Promise<Verdict<Output>> }
 }
 
+// `correct` is no method here, so that a schema whose output is looser than the contract does not compile.
+type Deciding<Output> = Pick<Validator, 'accept' | 'reject'> & { correct: (value: Output) => void }
+
 const describe = ({ message, path = [] }: Issue) => {
   const field = Array.from(path, (step) => String(typeof step === 'object' ? step.key : step)).join('.')
   return field ? `${field}: ${message}` : message
@@ -27,7 +30,7 @@ const describe = ({ message, path = [] }: Issue) => {
  */
 export const validateWith =
   <Output>(schema: StandardSchema<Output>) =>
-  async (data: unknown, _path: string, validator: Omit<Validator<Output>, 'params'>): Promise<void> => {
+  async (data: unknown, _path: string, validator: Deciding<Output>): Promise<void> => {
     if (data === undefined) return validator.accept()
     const verdict = await schema['~standard'].validate(data)
     if (verdict.issues) validator.reject(Array.from(verdict.issues, describe).join('; '))
