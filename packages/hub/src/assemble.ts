@@ -95,7 +95,7 @@ export const assemble = (options: HubOptions) => {
 
   const applyRoles = () => {
     for (const session of sessions.all.values()) {
-      const refused = doorman.refusal(session.role, session.arrival, true)
+      const refused = doorman.refusal(session.role, session.arrival, session.vouched)
       if (refused) sessions.end(session, false, refused)
       else listening.recheck(session)
     }

@@ -1,5 +1,5 @@
 import { type ErrorCode, PathwireError } from '@pathwire/core'
-import type { Listening, ServerTransport } from '@pathwire/protocol'
+import type { Link, Listening, Peer, ServerTransport } from '@pathwire/protocol'
 import { assemble } from './assemble'
 import { badConfig, checkOptions, type HubOptions } from './options'
 import { Connection, type Reception, textBytes } from './sessions/connection'
@@ -34,7 +34,7 @@ export interface Hub {
   close(options?: { drainMs?: number }): Promise<void>
 }
 
-const isLoopback = (url: string) => /^(localhost|127(\.\d+){3}|\[::1\])$/.test(new URL(url).hostname)
+const isLoopback = (host: string) => /^(localhost|(::ffff:)?127(\.\d+){3}|\[?::1\]?)$/.test(host)
 
 /**
  * @example
@@ -47,11 +47,30 @@ export const createHub = (options: HubOptions = {}): Hub => {
   const listenings: Promise<Listening>[] = []
   let starting: Promise<void> | undefined
   let closing: Promise<void> | undefined
+  let isExposed = false
 
   const greeting = new Set<Connection>()
   const { dispatch } = dispatcher
   const reception: Reception = { limits, log, sessions, doorman, greeting, dispatch, isOpen: () => !closing }
   const closed = () => new PathwireError('CLOSED', 'This hub is closed. Create another.')
+
+  const warnIfExposed = (host: string, fields: Record<string, unknown>) => {
+    if (isExposed || isLoopback(host)) return
+    isExposed = true
+    if (!roles.hasRules)
+      log.warn(
+        fields,
+        'This hub listens beyond loopback with no rules: anybody can read and change everything.',
+      )
+    if (options.dev) log.warn(fields, 'This dev hub listens beyond loopback: clients can change its rules.')
+  }
+
+  const accept = (link: Link, peer: Peer) => {
+    // Beside an HTTP server that listens only later, there was no URL to judge by.
+    const { localAddress } = peer
+    if (localAddress) warnIfExposed(localAddress, { localAddress })
+    return new Connection(reception, link, peer)
+  }
 
   const open = async (transport: ServerTransport) => {
     if (closing) throw closed()
@@ -63,9 +82,7 @@ export const createHub = (options: HubOptions = {}): Hub => {
     })
     await starting
     if (closing) throw closed()
-    return transport.listen((link, peer) => new Connection(reception, link, peer), {
-      maxBytes: textBytes(limits),
-    })
+    return transport.listen(accept, { maxBytes: textBytes(limits) })
   }
 
   const close = async (drainMs: number) => {
@@ -86,15 +103,7 @@ export const createHub = (options: HubOptions = {}): Hub => {
       const listening = open(transport)
       listenings.push(listening)
       const { url = '' } = await listening
-      const exposed = /^(ws|http)s?:/.test(url) && URL.canParse(url) && !isLoopback(url)
-      if (exposed && !roles.hasRules) {
-        log.warn(
-          { url },
-          'This hub listens beyond loopback with no rules: anybody can read and change everything.',
-        )
-      }
-      if (exposed && options.dev)
-        log.warn({ url }, 'This dev hub listens beyond loopback: clients can change its rules.')
+      if (/^(ws|http)s?:/.test(url) && URL.canParse(url)) warnIfExposed(new URL(url).hostname, { url })
       return { url }
     },
 

@@ -60,12 +60,13 @@ export const listen = (
       kind: route.kind,
       pattern,
       deliver(frame, params) {
-        // In a cluster the first deliveries can come before the listener is in force everywhere.
-        if (restoring && !warned) {
+        if (!call.sent) return
+        // In a cluster the first messages can come before the listener is in force everywhere.
+        if (restoring && !warned && route.kind === 'message') {
           warned = true
           emit(onGap)
         }
-        if (call.sent) route.deliver(frame, params)
+        route.deliver(frame, params)
       },
     }
     const end = (error: PathwireError) => {

@@ -44,23 +44,36 @@ export interface Place {
 
 /** Keeps one session's operations on one path in order, while each waits for validators or the store. */
 export class Order {
-  /** How many of the session's operations are with a validator just now. */
-  validating = 0
+  #validating = 0
+  readonly #impatient = new Set<() => void>()
   readonly #finished = new Tails()
   readonly #submitted = new Tails()
   readonly #writes = new Tails()
   readonly #all = new Tails()
+
+  /** `session` changes when the client's next session takes this order over. */
+  constructor(public session: Session) {}
+
+  /** How many of the session's operations are with a validator just now. */
+  get validating(): number {
+    return this.#validating
+  }
+
+  set validating(count: number) {
+    this.#validating = count
+    if (count) for (const goAhead of this.#impatient) goAhead()
+  }
 
   isBusy(path: Path): boolean {
     return !!this.#finished.get(path.text)
   }
 
   writesIn(collection: Path): Turn {
-    return this.#writes.get(collection.text)
+    return this.#unlessValidating(this.#writes.get(collection.text))
   }
 
   writesBelow(object: Path): Turn {
-    return this.#writes.startingWith(object.text)
+    return this.#unlessValidating(this.#writes.startingWith(object.text))
   }
 
   get everything(): Turn {
@@ -86,10 +99,23 @@ export class Order {
     this.#submitted.add(key, submitted)
     if (writes) this.#writes.add(writes.text, done)
   }
+
+  /** A validator's wait for its writes to other paths ends when one reaches a validator, which may be itself. */
+  #unlessValidating(turn: Turn): Turn {
+    if (!turn || !this.session.validators) return turn
+    return new Promise<void>((resolve) => {
+      const goAhead = () => {
+        this.#impatient.delete(goAhead)
+        resolve()
+      }
+      this.#impatient.add(goAhead)
+      turn.then(goAhead)
+    })
+  }
 }
 
 export const orderOf = (session: Session): Order => {
-  session.order ??= new Order()
+  session.order ??= new Order(session)
   return session.order
 }
 
@@ -98,5 +124,4 @@ export const orderOf = (session: Session): Order => {
  * waiting for itself. Its reads and flushes therefore go ahead.
  */
 export const mayAwaitItself = (session: Session): boolean =>
-  !!session.order?.validating &&
-  [...session.listeners.values()].some(({ kind }) => kind.startsWith('validate'))
+  !!session.order?.validating && session.validators > 0

@@ -114,7 +114,7 @@ export class Connection implements LinkEvents, Attachment {
 
     const earlier = sessions.byToken.get(hello.resume ?? '')
     // From an address that its role does not allow, a token is worth nothing.
-    if (earlier && !earlier.ended && !doorman.refusal(earlier.role, peer, true)) {
+    if (earlier && !earlier.ended && !doorman.refusal(earlier.role, peer, earlier.vouched)) {
       earlier.arrival = { address: peer.address, localAddress: peer.localAddress }
       return this.#attach(earlier, true)
     }

@@ -25,6 +25,8 @@ export interface SessionHost {
 export class Session implements Endpoint {
   readonly hub: string
   readonly role: string
+  /** Whether `authenticate` gave it its role. */
+  readonly vouched: boolean
   readonly listeners = new Map<number, Listener>()
   grants: Grants = NO_GRANTS
   state: Endpoint['state'] = 'online'
@@ -44,6 +46,8 @@ export class Session implements Endpoint {
   /** Messages without a reply that are acknowledged, and yet to be delivered. */
   held = 0
   order: Order | undefined
+  /** How many of its listeners are validators. */
+  validators = 0
   /** Marks it as served by one broadcast, however many of its listeners match. */
   stamp = 0
 
@@ -61,6 +65,7 @@ export class Session implements Endpoint {
   ) {
     this.hub = host.id
     this.role = admission.role
+    this.vouched = admission.vouched
     this.user = admission.user
     this.notes = admission.state
     this.arrival = admission.arrival

@@ -3,7 +3,7 @@ import type { PathwireError } from '@pathwire/core'
 import { ackLength, Channel, type Limits, type Link, toWireError } from '@pathwire/protocol'
 import type { Roles } from '@pathwire/roles'
 import type { Order } from '../calls/order'
-import type { Directory } from '../directory/directory'
+import type { Directory, Listener } from '../directory/directory'
 import type { Logger } from '../log'
 import type { Admission } from './handshake'
 import { type Attachment, Session, type SessionHost } from './session'
@@ -97,6 +97,13 @@ export const createSessions = (
     session.channel.link?.send('["ping"]')
   }
 
+  const countValidators = (by: number) => (listener: Listener) => {
+    if (listener.endpoint instanceof Session && listener.kind.startsWith('validate'))
+      listener.endpoint.validators += by
+  }
+  directory.events.added.on(countValidators(1))
+  directory.events.removed.on(countValidators(-1))
+
   const host: SessionHost = { id: hub, limits, end }
   const limitsJson = JSON.stringify(limits)
 
@@ -121,6 +128,7 @@ export const createSessions = (
         admission,
       )
       session.order = unfinished.get(key)
+      if (session.order) session.order.session = session
       unfinished.delete(key)
       byId.set(id, session)
       byToken.set(token, session)

@@ -1,0 +1,83 @@
+import { Channel } from '@pathwire/protocol'
+import { memoryStore } from '@pathwire/store'
+import { afterEach, describe, expect, it, vi } from 'vitest'
+import { simulate } from './simulate'
+
+afterEach(() => vi.restoreAllMocks())
+
+/** The first violation that matches, in up to 100 seeds. */
+const find = async (pattern, createStore) => {
+  for (let seed = 1; seed <= 100; seed++) {
+    const found = (await simulate(seed, createStore)).violations.find((violation) => pattern.test(violation))
+    if (found) return found
+  }
+}
+
+it('repeats a seed exactly, and plays another differently', async () => {
+  const [first, again, other] = [await simulate(5), await simulate(5), await simulate(10)]
+  expect(first.trace.length).toBeGreaterThan(200)
+  expect(again.trace).toEqual(first.trace)
+  expect(other.trace).not.toEqual(first.trace)
+})
+
+describe('catches', () => {
+  it.each([
+    ['a message heard twice', /^Message: .* twice/],
+    ['a request run twice', /^Request: .* was run twice/],
+  ])('%s when repeated batches are not dropped', async (_, pattern) => {
+    const { isNext, handled } = Channel.prototype
+    const repeating = new WeakSet()
+    vi.spyOn(Channel.prototype, 'isNext').mockImplementation(function (sequence) {
+      if (sequence && !isNext.call(this, sequence)) repeating.add(this)
+      return sequence > 0
+    })
+    vi.spyOn(Channel.prototype, 'handled').mockImplementation(function (length) {
+      if (!repeating.delete(this)) handled.call(this, length)
+    })
+    expect(await find(pattern)).toBeDefined()
+  })
+
+  it('a write applied twice when the store forgets operations', async () => {
+    const forgetful = () => {
+      const store = memoryStore()
+      return { ...store, write: (writes) => store.write(writes) }
+    }
+    expect(await find(/^Write: .* applied 2 times/, forgetful)).toBeDefined()
+  })
+
+  it.each([
+    ['a message lost in silence', /^Message: .* lost in silence/],
+    ['a write that never settles', /^Write: .* never settled/],
+    ['a data listener left behind', /^Data listener: c\d+ has/],
+  ])('%s when batches are replayed without their frames', async (_, pattern) => {
+    const { attach } = Channel.prototype
+    vi.spyOn(Channel.prototype, 'attach').mockImplementation(function (link) {
+      attach.call(this, { send: (text) => link.send(JSON.stringify(JSON.parse(text).slice(0, 2))) })
+      this.link = link
+    })
+    expect(await find(pattern)).toBeDefined()
+  })
+
+  it('a lost session when nothing is replayed', async () => {
+    vi.spyOn(Channel.prototype, 'attach').mockImplementation(function (link) {
+      this.link = link
+    })
+    expect(await find(/^Dropped socket: .* sessions/)).toBeDefined()
+  })
+
+  it('a sender that is not told of unconfirmed messages', async () => {
+    vi.spyOn(Channel.prototype, 'unconfirmed', 'get').mockReturnValue(false)
+    expect(await find(/^Message: .* never left/)).toBeDefined()
+  })
+
+  it('a write that is acknowledged before it is committed', async () => {
+    const hasty = () => {
+      const store = memoryStore()
+      return {
+        ...store,
+        recall: async () => ({ outcome: { version: 99, created: 1 }, memo: '["/items/[a]/"]' }),
+      }
+    }
+    expect(await find(/^Write: .* not committed/, hasty)).toBeDefined()
+  })
+})
