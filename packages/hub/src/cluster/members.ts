@@ -1,182 +1,179 @@
-import { randomBytes } from 'node:crypto'
+import { PathwireError } from '@pathwire/core'
 import type { Bus, BusMember } from '@pathwire/protocol'
 import { createEvent } from '../event'
 import type { Logger } from '../log'
-import { Peer } from './peer'
+import { keepLease, type Renewal } from './lease'
+import { BUS_VERSION, Line, type Text } from './line'
+import { createPeerEvents, Peer, type PeerHost } from './peer'
+import type { Topics } from './topics'
 
-/** State that every hub holds a copy of. `load` may be given the same state any number of times. */
-export interface Shared<State> {
-  save(): State
-  load(state: State, hub: string): void
+export interface Timing {
+  leaseMs: number
+  /** How long to wait for a hub that holds its lease and does not answer. */
+  deadlineMs: number
 }
-
-type Frame = [topic: string, ...fields: unknown[]]
-
-const BEATS_PER_LEASE = 10
 
 export type Members = ReturnType<typeof createMembers>
 
-/** Who else is on the bus, and an ordered line to each. Without a bus it is a cluster of one. */
-export const createMembers = (bus: Bus | undefined, leaseMs: number, log: Logger) => {
-  const id = randomBytes(6).toString('base64url')
+/** Who else is on the bus. Without a bus it is a cluster of one. */
+export const createMembers = (
+  id: string,
+  bus: Bus | undefined,
+  { leaseMs, deadlineMs }: Timing,
+  topics: Topics,
+  log: Logger,
+) => {
   const peers = new Map<string, Peer>()
-  const topics = new Map<string, (hub: string, ...fields: never[]) => void>()
-  const shared = new Map<string, Shared<unknown>>()
-  const events = {
-    /** Frames to or from this hub may have been lost; those sent from now on have a fresh start. */
-    reset: createEvent<[hub: string]>(),
-    /** A hub that was already serving has been sent our state, after a time in which it lacked it. */
-    rejoined: createEvent<[hub: string]>(),
-    gone: createEvent<[hub: string]>(),
-    /** Messages or changes from another hub may have been missed. */
-    gap: createEvent(),
-    away: createEvent(),
-  }
+  /** Since when a hub's lease means nothing, because it has left or speaks another version. */
+  const absent = new Map<string, number>()
+  const events = { ...createPeerEvents(), gone: createEvent<[hub: string]>(), away: createEvent() }
   let member: BusMember | undefined
-  let timer: NodeJS.Timeout | undefined
+  let lease: ReturnType<typeof keepLease> | undefined
+  let joining: { timer: NodeJS.Timeout; end(error?: PathwireError): void; listed?: true } | undefined
   let epochs = 0
   let serving = false
   let available = true
   let steadySince = -Infinity
-  let onProgress: (() => void) | undefined
 
-  const plead = (peer: Peer) => peer.push(`["plea",${peer.round},${serving}]`)
+  const unready = () => [...peers.values()].filter((peer) => peer.status !== 'synced' || !peer.briefed)
+  const progress = () => {
+    joining?.timer.refresh()
+    if (joining?.listed && !unready().length) joining.end()
+  }
+  const host: PeerHost = {
+    events,
+    log,
+    progress,
+    isServing: () => serving,
+    state: topics.state,
+    handle(hub, frame) {
+      // What a handler failed to pass on is as good as lost.
+      if (!topics.handle(hub, frame)) events.gap.emit()
+    },
+  }
 
   const meet = (hub: string) => {
-    const peer = new Peer(hub, `"${id}",${++epochs}`, (text) => member?.send(hub, text))
+    const peer = new Peer(hub, new Line(id, ++epochs, (text) => member?.send(hub, text)), host)
+    absent.delete(hub)
     peers.set(hub, peer)
-    plead(peer)
     return peer
   }
 
-  const drop = (peer: Peer, orderly: boolean) => {
-    peers.delete(peer.id)
-    events.gone.emit(peer.id)
-    if (!peer.met || (orderly && peer.synced)) return
-    log.warn({ hub: peer.id }, 'Another hub was lost; its endpoints have ended.')
-    events.gap.emit()
+  const drop = (hub: string) => {
+    if (!peers.delete(hub)) return
+    events.gone.emit(hub)
+    progress()
   }
 
-  const handle = (peer: Peer, [topic, ...fields]: Frame) => {
-    if (topic === 'plea') {
-      if (fields[0] === peer.answered) return
-      peer.answered = fields[0] as number
-      peer.briefed = true
-      peer.push(JSON.stringify(['state', serving, [...shared].map(([name, part]) => [name, part.save()])]))
-      events.reset.emit(peer.id)
-      if (serving && fields[1]) events.rejoined.emit(peer.id)
-    } else if (topic === 'state') {
-      if (peer.synced) return
-      peer.synced = peer.met = true
-      for (const [name, state] of fields[1] as [string, unknown][]) shared.get(name)?.load(state, peer.id)
-      events.reset.emit(peer.id)
-      if (serving && fields[0]) events.gap.emit()
-    } else if (topic === 'leave') drop(peer, true)
-    else if (peer.synced) topics.get(topic)?.(peer.id, ...(fields as never[]))
+  topics.on('leave', (hub) => {
+    const heardAll = peers.get(hub)?.status === 'synced'
+    absent.set(hub, performance.now())
+    drop(hub)
+    if (!heardAll) events.gap.emit()
+  })
+
+  const shun = (hub: string, version: number, wantsAnswer: boolean) => {
+    if (wantsAnswer) member?.send(hub, JSON.stringify([BUS_VERSION, id]))
+    const problem = `Another hub speaks version ${version} on this bus, and this one version ${BUS_VERSION}.`
+    if (joining) {
+      joining.end(new PathwireError('BAD_CONFIG', `${problem} Stop the hubs of one release first.`))
+    } else if (!absent.has(hub)) log.warn({ hub }, `${problem} Nothing passes between the two.`)
+    absent.set(hub, performance.now())
+    drop(hub)
   }
 
   const receive = (text: string) => {
+    if (!member) return
     try {
-      const [hub, epoch, sequence, ...frames]: [string, number, number, ...Frame[]] = JSON.parse(text)
-      if (typeof hub !== 'string' || typeof sequence !== 'number') throw new Error('It is not from a hub.')
-      const peer = peers.get(hub) ?? meet(hub)
-      if (peer.hasHole(epoch, sequence)) {
-        if (peer.synced) log.warn({ hub }, 'Traffic from another hub was lost; catching up.')
-        peer.synced = false
-        peer.round++
-        plead(peer)
-      }
-      for (const frame of frames) handle(peer, frame)
+      const [version, hub, epoch, sequence, ...frames]: Text = JSON.parse(text)
+      if (typeof version !== 'number' || typeof hub !== 'string') throw new Error('It is not from a hub.')
+      if (version !== BUS_VERSION) return shun(hub, version, epoch !== undefined)
+      if (!(epoch > 0 && sequence > 0 && frames.every(Array.isArray))) throw new Error('It is malformed.')
+      ;(peers.get(hub) ?? meet(hub)).receive(epoch, sequence, frames)
     } catch (error) {
       log.error({ error }, 'A text on the bus could not be handled.')
     }
-    onProgress?.()
   }
 
-  const renew = async (own: BusMember) => {
-    const began = performance.now()
-    const alive = new Set(await own.renew(leaseMs))
-    if (member !== own) return
+  const renewed = ({ alive, began, lapsed }: Renewal) => {
     const now = performance.now()
-    if (!available) steadySince = now
     available = true
-    for (const hub of alive) if (hub !== id && !peers.has(hub)) meet(hub)
+    if (lapsed) steadySince = now
+    for (const [hub, since] of absent) if (since < began && !alive.has(hub)) absent.delete(hub)
+    // A hub may have come and gone meanwhile, without ever learning of this one.
+    let missed = lapsed
     for (const peer of peers.values()) {
       // After an outage, or on a bus that came back empty, a live hub needs time to take its lease again.
-      const silent = now - Math.max(peer.heardAt, steadySince) >= leaseMs && peer.knownSince < began
-      if (silent && !alive.has(peer.id)) drop(peer, false)
-      // Steady traffic shows a hole even if what was lost was the last thing sent.
-      else if (peer.synced) peer.push('["beat"]')
-      else plead(peer)
+      const silent = now - Math.max(peer.line.heardAt, steadySince) >= leaseMs && peer.knownSince < began
+      if (!silent || alive.has(peer.id)) {
+        peer.beat()
+        continue
+      }
+      log.warn({ hub: peer.id }, 'Another hub was lost; its endpoints have ended.')
+      drop(peer.id)
+      missed = true
     }
-    onProgress?.()
+    for (const hub of alive) if (hub !== id && !peers.has(hub) && !absent.has(hub)) meet(hub)
+    if (missed && serving) events.gap.emit()
   }
 
-  const beat = (own: BusMember) => {
-    if (member !== own) return
-    timer = setTimeout(async () => {
-      await renew(own).catch((error) => {
-        if (!available || member !== own) return
-        available = false
-        log.warn({ error }, 'The bus is away.')
-        events.away.emit()
-      })
-      beat(own)
-    }, leaseMs / BEATS_PER_LEASE)
+  const failed = (error: unknown) => {
+    available = false
+    log.warn({ error }, 'The bus is away.')
+    events.away.emit()
   }
 
-  const isWhole = () => [...peers.values()].every((peer) => peer.synced && peer.briefed)
-
-  const leave = async () => {
-    clearTimeout(timer)
-    for (const peer of peers.values()) {
-      peer.push('["leave"]')
-      peer.flush()
-      peers.delete(peer.id)
-      events.gone.emit(peer.id)
-    }
-    const own = member
-    member = undefined
-    onProgress?.()
-    await own?.close()
-  }
+  const untilWhole = (taken: Promise<void>) =>
+    new Promise<void>((resolve, reject) => {
+      const end = (error?: PathwireError) => {
+        clearTimeout(timer)
+        joining = undefined
+        if (error) reject(error)
+        else resolve()
+      }
+      const timer = setTimeout(() => {
+        const hubs = unready().map((peer) => peer.id)
+        const message = `The hubs ${hubs.join(', ')} did not answer on the bus in ${deadlineMs} ms. Try again.`
+        end(new PathwireError('UNAVAILABLE', message))
+      }, deadlineMs)
+      joining = { timer, end }
+      taken.then(() => {
+        if (joining) joining.listed = true
+        progress()
+      }, end)
+    })
 
   return {
-    id,
     events,
-    peers: peers as ReadonlyMap<string, unknown>,
+    peers: peers as ReadonlyMap<string, Peer>,
     isAvailable: () => available,
-    isHealthy: () => available && isWhole(),
+    isServing: () => serving,
+    /** A hub that is only just joining does not count, or every deploy would turn the whole cluster red. */
+    isHealthy: () =>
+      serving && available && [...peers.values()].every((peer) => peer.status === 'synced' || !peer.met),
 
-    /** Resolves once this hub and every live other have each other's state. */
+    /** Resolves once this hub and every live other have each other's state. After a failure, `leave`. */
     async join() {
       if (bus) {
-        const own = bus.join(id, receive)
-        member = own
-        await renew(own)
-        beat(own)
-        await new Promise<void>((resolve) => {
-          onProgress = () => isWhole() && resolve()
-          onProgress()
-        })
-        onProgress = undefined
+        member = bus.join(id, receive)
+        lease = keepLease(member, leaseMs, { renewed, failed })
+        await untilWhole(lease.taken)
       }
       serving = true
     },
-    leave,
 
-    /** `frame` is the JSON of `[topic, ...fields]`, so that one for many hubs is encoded once. */
-    tell: (hub: string, frame: string) => peers.get(hub)?.push(frame),
-    broadcast(frame: () => Frame) {
-      if (!peers.size) return
-      const json = JSON.stringify(frame())
-      for (const peer of peers.values()) peer.push(json)
-    },
-    on<Fields extends unknown[]>(topic: string, handler: (hub: string, ...fields: Fields) => void) {
-      topics.set(topic, handler as never)
-    },
-    share<State>(name: string, part: Shared<State>) {
-      shared.set(name, part)
+    async leave() {
+      serving = false
+      lease?.stop()
+      joining?.end(new PathwireError('CLOSED', 'This hub was closed before it had joined the others.'))
+      for (const { id: hub, line } of peers.values()) {
+        line.push('["leave"]')
+        line.flush()
+        drop(hub)
+      }
+      const own = member
+      member = undefined
+      await own?.close()
     },
   }
 }

@@ -1,54 +1,130 @@
-import { pack } from '@pathwire/protocol'
+import { BATCH_LENGTH } from '@pathwire/protocol'
+import { createEvent } from '../event'
+import type { Logger } from '../log'
+import type { Frame, Line } from './line'
+
+export const createPeerEvents = () => ({
+  /** Frames to or from this hub may have been lost; those sent from now on have a fresh start. */
+  reset: createEvent<[hub: string]>(),
+  /** That hub is about to repeat its state, among its other frames. What it has not repeated by `loaded` is gone. */
+  loading: createEvent<[hub: string]>(),
+  loaded: createEvent<[hub: string]>(),
+  /** Messages or changes from another hub may have been missed. */
+  gap: createEvent(),
+})
+
+export interface PeerHost {
+  readonly events: ReturnType<typeof createPeerEvents>
+  readonly log: Logger
+  /** Whether this hub takes clients yet. Only between two hubs that do can anything be missed. */
+  isServing(): boolean
+  /** The frames that rebuild this hub's state. Each is made as it is taken, so it is as new as those around it. */
+  state(): Iterator<Frame>
+  handle(hub: string, frame: Frame): void
+  /** A page of state has come or gone. */
+  progress(): void
+}
 
 /**
- * What this hub knows of another. A text between hubs is `[hub, epoch, sequence, ...frames]`. Nothing is sent twice:
- * after a hole the receiver ignores frames until it has been given the sender's whole state again.
+ * Keeps this hub and another in step. At first, and after a hole, a hub is deaf to the other and pleads for its
+ * state. That comes a page for each plea, so the bus never holds more than a page of it, and other traffic goes on.
  */
 export class Peer {
-  /** Whether this hub has the peer's state and every frame since. */
-  synced = false
-  /** Whether the peer has ever been synced, and whether it has been sent this hub's state. */
+  status: 'deaf' | 'loading' | 'synced' = 'deaf'
+  /** Whether this hub has ever had the whole of the peer's state, and whether it has sent the whole of its own. */
   met = false
   briefed = false
-  /** The number of this hub's latest plea for the peer's state, and of the peer's last that was answered. */
-  round = 1
-  answered = 0
-  heardAt = -Infinity
   readonly knownSince = performance.now()
 
-  #frames: string[] = []
-  #length = 0
-  #sent = 0
-  #received = 0
-  #theirEpoch: number | undefined
+  #taking = { round: 1, pages: 0, theyServe: false }
+  #giving: { round: number; pages: number; rest?: Iterator<Frame> } | undefined
 
-  /** `header` is this hub's id and an epoch that no earlier `Peer` of that hub had. */
   constructor(
     readonly id: string,
-    private readonly header: string,
-    private readonly send: (text: string) => void,
-  ) {}
-
-  push(frame: string): void {
-    if (!this.#frames.length) setImmediate(() => this.flush())
-    this.#frames.push(frame)
-    this.#length += frame.length
+    readonly line: Line,
+    private readonly host: PeerHost,
+  ) {
+    this.#plead()
   }
 
-  flush(): void {
-    if (!this.#frames.length) return
-    for (const run of pack(this.#frames, this.#length)) this.send(`[${this.header},${++this.#sent},${run}]`)
-    this.#frames = []
-    this.#length = 0
+  /** Steady traffic shows a hole even if what was lost was the last thing sent, and repeats a plea that was lost. */
+  beat(): void {
+    if (this.status === 'synced') this.line.push('["beat"]')
+    else this.#plead()
   }
 
-  /** Takes note of a text, and says whether any were lost before it. A new epoch means the peer had given us up. */
-  hasHole(epoch: number, sequence: number): boolean {
-    const hole = sequence !== this.#received + 1 || epoch !== (this.#theirEpoch ?? epoch)
-    if (epoch !== this.#theirEpoch) this.answered = 0
-    this.#theirEpoch = epoch
-    this.#received = sequence
-    this.heardAt = performance.now()
-    return hole
+  receive(epoch: number, sequence: number, frames: Frame[]): void {
+    const order = this.line.take(epoch, sequence)
+    if (order === 'stale') return
+    if (order === 'restarted') this.#giving = undefined
+    if (order !== 'next') {
+      if (this.status === 'synced')
+        this.host.log.warn({ hub: this.id }, 'Traffic from another hub was lost; catching up.')
+      this.status = 'deaf'
+      this.#taking = { round: this.#taking.round + 1, pages: 0, theyServe: false }
+      this.#plead()
+    }
+    for (const frame of frames) this.#handle(frame)
+  }
+
+  #handle(frame: Frame): void {
+    const topic = frame[0]
+    if (topic === 'plea') this.#give(frame[1] as number, frame[2] as number)
+    else if (topic === 'state') this.#begin(frame[1] as number, frame[2] as boolean)
+    else if (topic === 'leave') this.host.handle(this.id, frame)
+    else if (this.status === 'deaf') return
+    else if (topic === 'page') this.#endPage(frame[1] as boolean)
+    else if (topic === 'gap') this.host.events.gap.emit()
+    else this.host.handle(this.id, frame)
+  }
+
+  #plead(): void {
+    this.line.push(`["plea",${this.#taking.round},${this.#taking.pages}]`)
+  }
+
+  #give(round: number, pages: number): void {
+    if (this.#giving?.round !== round) {
+      this.#giving = { round, pages: 0, rest: this.host.state() }
+      this.line.push(`["state",${round},${this.host.isServing()}]`)
+      this.host.events.reset.emit(this.id)
+    } else if (pages !== this.#giving.pages) return
+
+    const giving = this.#giving
+    if (!giving.rest) return
+    for (let length = 0; giving.rest && length < BATCH_LENGTH; ) {
+      const next = giving.rest.next()
+      if (next.done) giving.rest = undefined
+      else {
+        const json = JSON.stringify(next.value)
+        length += json.length
+        this.line.push(json)
+      }
+    }
+    giving.pages++
+    this.briefed ||= !giving.rest
+    this.line.push(`["page",${!giving.rest}]`)
+    this.host.progress()
+  }
+
+  #begin(round: number, theyServe: boolean): void {
+    if (round !== this.#taking.round) return
+    this.status = 'loading'
+    this.#taking = { round, pages: 0, theyServe }
+    this.host.events.loading.emit(this.id)
+    this.host.events.reset.emit(this.id)
+    if (theyServe && this.host.isServing()) this.host.events.gap.emit()
+  }
+
+  #endPage(isLast: boolean): void {
+    if (this.status !== 'loading') return
+    this.#taking.pages++
+    if (isLast) {
+      this.status = 'synced'
+      this.met = true
+      // Until now this hub may have sent nothing for listeners that it did not know of.
+      if (this.#taking.theyServe && this.host.isServing()) this.line.push('["gap"]')
+      this.host.events.loaded.emit(this.id)
+    } else this.#plead()
+    this.host.progress()
   }
 }

@@ -1,86 +1,117 @@
-import { parsePattern } from '@pathwire/core'
 import type { Roles } from '@pathwire/roles'
 import type { Cluster } from '../cluster/cluster'
+import type { Frame } from '../cluster/line'
+import { parse } from '../paths'
 import { type Directory, type Endpoint, type Grants, type Kind, kinds, type Listener } from './directory'
 
 type Profile = [id: string, role: string, user: string | null, grants: Grants, state: Endpoint['state']]
-type Entry = [id: number, kind: Kind, pattern: string]
 
-const profileOf = ({ id, role, user, grants, state }: Endpoint): Profile => [id, role, user, grants, state]
-const entryOf = ({ id, kind, pattern }: Listener): Entry => [id, kind, pattern.text]
+const NO_GRANTS: Grants = []
+
 const travels = ({ kind }: Listener) => kinds[kind] !== 'local'
+const endpointFrame = ({ id, role, user, grants, state }: Endpoint): Frame => [
+  'endpoint',
+  ...([id, role, user, grants, state] satisfies Profile),
+]
+const listenFrame = ({ endpoint, id, kind, pattern }: Listener): Frame => [
+  'listen',
+  endpoint.id,
+  id,
+  kind,
+  pattern.text,
+]
 
-/**
- * Keeps every hub's directory a copy of the others'. A hub is the only writer of its own endpoints, and nothing is
- * kept anywhere else, so a dead hub leaves nothing to clean up but the copies.
- */
-export const replicate = (directory: Directory, cluster: Cluster, roles: Roles): void => {
+/** Tells the other hubs of this one's listeners, and of the endpoints that have any. */
+const announce = (directory: Directory, cluster: Cluster) => {
   const announced = new Set<Endpoint>()
-  const copies = new Map<string, Map<string, Endpoint>>()
 
   directory.events.added.on((listener) => {
     const { endpoint } = listener
     if (endpoint.hub !== cluster.id || !travels(listener)) return
-    if (!announced.has(endpoint)) cluster.broadcast(() => ['endpoint', profileOf(endpoint)])
+    if (!announced.has(endpoint)) cluster.broadcast(() => endpointFrame(endpoint))
     announced.add(endpoint)
-    cluster.broadcast(() => ['listen', endpoint.id, entryOf(listener)])
+    cluster.broadcast(() => listenFrame(listener))
   })
   directory.events.removed.on((listener, disconnected) => {
     if (disconnected || !announced.has(listener.endpoint) || !travels(listener)) return
     cluster.broadcast(() => ['unlisten', listener.endpoint.id, listener.id])
   })
   directory.events.changed.on((endpoint) => {
-    if (announced.has(endpoint)) cluster.broadcast(() => ['endpoint', profileOf(endpoint)])
+    if (announced.has(endpoint)) cluster.broadcast(() => endpointFrame(endpoint))
   })
   directory.events.gone.on((endpoint) => {
     if (announced.delete(endpoint)) cluster.broadcast(() => ['gone', endpoint.id])
   })
 
-  const update = (hub: string, [id, role, user, grants, state]: Profile) => {
-    const endpoints = copies.get(hub) ?? new Map<string, Endpoint>()
-    const changing = { user, grants, state, access: roles.access({ role, grants }) }
-    const endpoint = Object.assign(endpoints.get(id) ?? { id, hub, role, listeners: new Map() }, changing)
-    copies.set(hub, endpoints.set(id, endpoint))
-    return endpoint
-  }
-  const listen = (endpoint: Endpoint | undefined, [id, kind, pattern]: Entry) => {
-    if (endpoint && !endpoint.listeners.has(id)) directory.add(endpoint, id, kind, parsePattern(pattern))
-  }
+  // Endpoints may end between pages. Those that begin meanwhile are announced as usual.
+  cluster.share(function* () {
+    for (const endpoint of [...announced]) {
+      if (!announced.has(endpoint)) continue
+      yield endpointFrame(endpoint)
+      for (const listener of endpoint.listeners.values()) if (travels(listener)) yield listenFrame(listener)
+    }
+  })
+}
+
+/** Files what the other hubs announce. */
+const copy = (directory: Directory, cluster: Cluster, roles: Roles) => {
+  const copies = new Map<string, Map<string, Endpoint>>()
+  /** For each hub that is repeating its state, what it has not repeated yet. */
+  const doubted = new Map<string, Set<Endpoint | Listener>>()
+
   const forget = (hub: string, id: string) => {
     const endpoint = copies.get(hub)?.get(id)
     copies.get(hub)?.delete(id)
     if (endpoint) directory.removeEndpoint(endpoint)
   }
 
-  cluster.on('endpoint', update)
-  cluster.on('listen', (hub, id: string, entry: Entry) => listen(copies.get(hub)?.get(id), entry))
+  cluster.on('endpoint', (hub, ...[id, role, user, told, state]: Profile) => {
+    const endpoints = copies.get(hub) ?? new Map<string, Endpoint>()
+    const grants = told.length ? told : NO_GRANTS
+    const changing = { user, grants, state, access: roles.access({ role, grants }) }
+    const endpoint = endpoints.get(id) ?? { id, hub, role, listeners: new Map(), ...changing }
+    copies.set(hub, endpoints.set(id, Object.assign(endpoint, changing)))
+    doubted.get(hub)?.delete(endpoint)
+  })
+  cluster.on('listen', (hub, id: string, listenerId: number, kind: Kind, pattern: string) => {
+    const endpoint = copies.get(hub)?.get(id)
+    // An unknown endpoint is on a later page, and an unknown kind from a later release.
+    if (!endpoint || !Object.hasOwn(kinds, kind)) return
+    const known = endpoint.listeners.get(listenerId)
+    if (known?.kind === kind && known.pattern.text === pattern) return void doubted.get(hub)?.delete(known)
+    if (known) directory.remove(known)
+    directory.add(endpoint, listenerId, kind, parse(pattern))
+  })
   cluster.on('unlisten', (hub, id: string, listenerId: number) => {
     const listener = copies.get(hub)?.get(id)?.listeners.get(listenerId)
     if (listener) directory.remove(listener)
   })
   cluster.on('gone', forget)
+
+  cluster.events.loading.on((hub) => {
+    const endpoints = [...(copies.get(hub)?.values() ?? [])]
+    doubted.set(hub, new Set(endpoints.flatMap((endpoint) => [endpoint, ...endpoint.listeners.values()])))
+  })
+  cluster.events.loaded.on((hub) => {
+    for (const each of doubted.get(hub) ?? []) {
+      if ('endpoint' in each) directory.remove(each)
+      else forget(hub, each.id)
+    }
+    doubted.delete(hub)
+  })
   cluster.events.gone.on((hub) => {
     for (const id of copies.get(hub)?.keys() ?? []) forget(hub, id)
     copies.delete(hub)
+    doubted.delete(hub)
     directory.forgetHub(hub)
   })
+}
 
-  cluster.share<[Profile, Entry[]][]>('directory', {
-    save: () =>
-      Array.from(announced, (endpoint) => [
-        profileOf(endpoint),
-        [...endpoint.listeners.values()].filter(travels).map(entryOf),
-      ]),
-    load(state, hub) {
-      const present = new Set(state.map(([[id]]) => id))
-      for (const id of copies.get(hub)?.keys() ?? []) if (!present.has(id)) forget(hub, id)
-      for (const [profile, entries] of state) {
-        const endpoint = update(hub, profile)
-        const ids = new Set(entries.map(([id]) => id))
-        for (const entry of entries) listen(endpoint, entry)
-        for (const listener of endpoint.listeners.values())
-          if (!ids.has(listener.id)) directory.remove(listener)
-      }
-    },
-  })
+/**
+ * Keeps every hub's directory a copy of the others'. A hub is the only writer of its own endpoints, and nothing is
+ * kept anywhere else, so a dead hub leaves nothing to clean up but the copies.
+ */
+export const replicate = (directory: Directory, cluster: Cluster, roles: Roles): void => {
+  announce(directory, cluster)
+  copy(directory, cluster, roles)
 }

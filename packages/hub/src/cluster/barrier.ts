@@ -1,0 +1,41 @@
+import type { Members } from './members'
+import { busAway, type Procedures } from './procedures'
+import type { Topics } from './topics'
+
+/** Waiting until other hubs have handled what this one has told them. */
+export const createBarrier = (members: Members, topics: Topics, { request, gather, tell }: Procedures) => {
+  /** Barriers of hubs whose state is still loading here. */
+  const held = new Map<string, string[]>()
+  let next: Promise<unknown> | undefined
+
+  topics.on('barrier', (hub, id: number) => {
+    const reply = `["return",${id},null]`
+    // A hub that is joining has no client that could act on a part of the state, so nobody waits for it.
+    const waiting = members.isServing() ? held.get(hub) : undefined
+    if (waiting) waiting.push(reply)
+    else tell(hub, reply)
+  })
+  members.events.loading.on((hub) => held.set(hub, held.get(hub) ?? []))
+  members.events.loaded.on((hub) => {
+    for (const reply of held.get(hub) ?? []) tell(hub, reply)
+    held.delete(hub)
+  })
+  members.events.gone.on((hub) => held.delete(hub))
+
+  /**
+   * Resolves once every hub has this one's state as it is now; with nobody to wait for, it gives undefined. Given
+   * `hubs`, it asks more of those: that no frame was lost on the way, which is otherwise `OUTCOME_UNKNOWN`.
+   * A hub that dies meanwhile is no failure, since its listeners hear of the gap in their next session.
+   */
+  return (hubs?: readonly string[]): Promise<unknown> | undefined => {
+    if (!members.isAvailable()) return Promise.reject(busAway())
+    if (hubs) return gather(hubs, (hub) => request(hub, true, 'barrier'))
+    if (!members.peers.size) return undefined
+    // The listeners that one batch of a client brings share a round trip.
+    next ??= Promise.resolve().then(() => {
+      next = undefined
+      return gather(members.peers.keys(), (hub) => request(hub, false, 'barrier'))
+    })
+    return next
+  }
+}
