@@ -1,0 +1,27 @@
+import { serveRouter } from '@pathwire/bridge'
+import type { Router } from '@pathwire/router'
+import type { Storm } from '@pathwire/storm'
+import type { Chat } from '../contract'
+import { serveAuth } from './auth'
+import { addCommands } from './commands/commands'
+import { serveMessages } from './messages'
+import { createLobby, serveRooms } from './rooms'
+import { validateSeats } from './seats'
+import { forgetExpiredTokens } from './tokens'
+
+/** The chat's logic: a client like any other, with more rights. It resolves once a user can log in. */
+export const startService = async (storm: Storm<Chat>, app: Router, secret: string): Promise<void> => {
+  await storm.connectAsRole('Service', secret)
+  await createLobby(storm)
+  await forgetExpiredTokens(storm)
+  addCommands(app, storm)
+  // Listeners are restored in this order after a reconnect too, so whoever can log in finds all the rest.
+  const listeners = [
+    ...serveMessages(storm),
+    ...serveRooms(storm, app),
+    validateSeats(storm),
+    serveRouter(app, storm),
+    ...serveAuth(storm),
+  ]
+  await Promise.all(listeners.map(({ ready }) => ready))
+}
