@@ -41,11 +41,12 @@ export const onDataChange = (
     let held: Frame<'change'>[] | undefined = follows ? [] : undefined
     let missing = new Set<string>()
 
+    const versionOf = (path: string) => known.get(path)?.[0] ?? 0
     const tell = (path: string, version: number, kind: ChangeKind, data?: unknown, sender?: Endpoint) =>
       emit(handler, data as never, { path, params: paramsOf(pattern, path) as never, version, kind, sender })
 
     const play = ([, path, sender, user, kind, version, digest, data]: Frame<'change'>) => {
-      const before = known.get(path)?.[0]
+      const before = versionOf(path)
       const deleted = kind === 'deleted'
       if (follows && !silent) {
         if (before ? version <= before : deleted) return
@@ -67,10 +68,10 @@ export const onDataChange = (
     const finish = () => {
       const changes = held ?? []
       held = undefined
-      // A deletion that was announced says its own version and sender.
-      for (const change of changes) if (change[4] === 'deleted') missing.delete(change[1])
+      // An announced change says its own version and sender. A lower version is from a store that went back.
+      for (const [, path, , , , version] of changes) if (version > versionOf(path)) missing.delete(path)
       for (const path of missing) {
-        const version = (known.get(path)?.[0] ?? 0) + 1
+        const version = versionOf(path) + 1
         known.delete(path)
         if (!silent) tell(path, version, 'deleted')
       }
@@ -85,7 +86,8 @@ export const onDataChange = (
       fields: fields(),
       route: { kind: 'change', deliver: (frame: Frame<'change'>) => (held ? held.push(frame) : play(frame)) },
       onRenew() {
-        if (follows) held ??= []
+        // What followed a held change is lost, so telling it could leave the listener on an old value.
+        if (follows) held = []
         return fields()
       },
       onFrame(frame) {

@@ -1,5 +1,6 @@
 import { type Json, type Path, PathwireError, segmentText } from '@pathwire/core'
 import type { Operation, WireObject } from '@pathwire/protocol'
+import { encodeFilter } from './filter'
 import { concrete, invoke, objectPath } from './invoke'
 import { result } from './result'
 import { encode, whole } from './values'
@@ -87,7 +88,7 @@ export const getOrCreate = <Data>(
     wire,
     'getOrCreate',
     () => {
-      const json = encode(match, path.text)
+      const json = encodeFilter(match, path)
       const value = ([found, created]: [WireObject, boolean]) => ({
         object: toObject<Data>(found, json),
         created,

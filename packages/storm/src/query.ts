@@ -1,9 +1,9 @@
 import type { Path } from '@pathwire/core'
 import type { WireEdit, WireObject } from '@pathwire/protocol'
+import { encodeFilter } from './filter'
 import { concrete, gatherParts, invoke } from './invoke'
 import { type Listener, type ListenOptions, listen } from './listen'
 import { type StoredObject, toObject } from './objects'
-import { encode } from './values'
 import type { Wire } from './wire'
 
 /** A query's result. It iterates over the data. */
@@ -35,12 +35,6 @@ const toCursor = <Data>(rows: WireObject[]): Cursor<Data> => {
   }
 }
 
-// JSON would drop an undefined field, and the filter would then match more than was meant; a RegExp would be {}.
-const strictly = (_: string, value: unknown) =>
-  value === undefined || typeof value === 'function' || value instanceof RegExp
-    ? { $unsupported: `${value}` }
-    : value
-
 /**
  * Each step gives a new query, so one can be kept and refined.
  *
@@ -60,7 +54,7 @@ export class Query<Data = unknown> {
   }
 
   sort(order: Record<string, 1 | -1>): Query<Data> {
-    return this.#with({ sort: Object.entries(order) })
+    return this.#with({ sort: Object.entries(order ?? {}) })
   }
 
   skip(skip: number): Query<Data> {
@@ -118,6 +112,6 @@ export class Query<Data = unknown> {
   }
 
   #fields() {
-    return `,${encode(this.#spec, this.#path.text, strictly)}`
+    return `,${encodeFilter(this.#spec, this.#path)}`
   }
 }

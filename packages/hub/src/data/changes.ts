@@ -63,12 +63,18 @@ export const createChanges = (store: Store, watch: StoreWatch, directory: Direct
     const change = { ...told, path: parse(told.path) }
     if (isLatest(change)) changed.emit(change)
   })
-  watch.rewound.on(() => {
-    recent.clear()
-    older.clear()
-  })
 
   const settled = cluster.procedure('settle', () => lastCommit?.then(() => undefined))
+
+  const forget = () => {
+    recent.clear()
+    older.clear()
+  }
+  watch.rewound.on(() => {
+    forget()
+    // An announcement from before may still be on its way, and its version would hide all that follow.
+    settled.everywhere().then(forget, forget)
+  })
 
   const commit = async (
     writes: ObjectWrite[],
@@ -99,7 +105,9 @@ export const createChanges = (store: Store, watch: StoreWatch, directory: Direct
     /** `hidden` writes are the hub's own: they share the commit, and are not announced. */
     commit(...args: Parameters<typeof commit>): Promise<Commit> {
       const committing = commit(...args)
-      lastCommit = committing.catch(() => {})
+      const before = lastCommit
+      // Commits resolve in order, but a refusal can overtake them.
+      lastCommit = committing.catch(() => before)
       return committing
     },
 

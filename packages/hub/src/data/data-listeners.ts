@@ -8,6 +8,7 @@ import type { Changes } from './changes'
 import type { WhenBehind } from './following'
 import { type Found, objectsAt } from './objects'
 import type { StoreWatch } from './store-watch'
+import { Withheld } from './withheld'
 
 /**
  * The hub keeps nothing about what a data listener has seen. It sends changes as they come, and a snapshot at the
@@ -22,9 +23,18 @@ export const createDataListeners = (
   behind: WhenBehind,
 ) => {
   const followers = stateByListener<Follower>(directory)
+  /** Only for patterns, since a listener on one object ends with its right. */
+  const withheld = stateByListener<Withheld>(directory)
 
   changes.changed.on(({ path, sender, kind, version, json }) => {
-    if (!directory.match('data', path).length) return
+    const groups = directory.match('data', path)
+    if (!groups.length) return
+    for (const group of withheld.size ? groups : []) {
+      for (const listener of group) {
+        if (!listener.pattern.isPattern) break
+        if (!listener.endpoint.access.can('read', path)) withheld.get(listener)?.add(path)
+      }
+    }
     const value = json === undefined ? '0' : `${digestOf(json)},${json}`
     listening.deliver(
       'data',
@@ -36,24 +46,32 @@ export const createDataListeners = (
   watch.stale.on(() => {
     for (const follower of followers.values()) follower.again()
   })
+  listening.rightsChanged.on(({ listeners, access }) => {
+    for (const listener of listeners.values()) {
+      if (withheld.get(listener)?.isReadable(access, listener.pattern)) followers.get(listener)?.again()
+    }
+  })
 
   const snapshot = async ({ session, id, path: pattern }: Call, listener: Listener, withValues: boolean) => {
+    const hidden = withheld.get(listener)
     function* items(page: Found[]) {
       for (const { path, row } of page) {
-        if (!session.access.can('read', path)) continue
-        yield `[${JSON.stringify(path.text)},${row.version},${digestOf(row.json)}${withValues ? `,${row.json}` : ''}]`
+        const value = withValues ? `,${row.json}` : ''
+        if (!session.access.can('read', path)) hidden?.add(path)
+        else yield `[${JSON.stringify(path.text)},${row.version},${digestOf(row.json)}${value}]`
       }
     }
     // Settling on both sides leaves the client no doubt: a change that is older than the snapshot has come before
     // `done`, and with it every later change of its object.
     await changes.settle()
-    session.push(`["begin",${id}]`)
+    await session.pacer.whenRoom(() => session.push(`["begin",${id}]`))
+    hidden?.clear()
     if (session.access.possible('read', pattern)) {
       for await (const page of objectsAt(store, pattern)) {
         if (!isInForce(listener)) return
         await session.pacer.sendParts(id, items(page))
       }
-    }
+    } else hidden?.addAll()
     await changes.settle()
     await session.pacer.whenRoom(() => session.push(`["done",${id}]`))
   }
@@ -69,6 +87,7 @@ export const createDataListeners = (
         }
         const follower = new Follower(listener, run, behind(listener))
         followers.set(listener, follower)
+        if (listener.pattern.isPattern) withheld.set(listener, new Withheld())
         return follower.start(inForce)
       })
     },

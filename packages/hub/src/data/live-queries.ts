@@ -1,3 +1,4 @@
+import type { Path } from '@pathwire/core'
 import { type Limits, limitError } from '@pathwire/protocol'
 import { type Query, type Row, runQuery, type Store } from '@pathwire/store'
 import type { Call, Handlers } from '../calls/call'
@@ -5,17 +6,17 @@ import { type Directory, isInForce, type Listener } from '../directory/directory
 import { Follower, stateByListener } from '../features/follower'
 import type { Listening } from '../features/listening'
 import { childOf, parentOf, placeOf } from '../paths'
-import type { Change, Changes } from './changes'
+import type { Changes } from './changes'
 import type { WhenBehind } from './following'
 import { queryOf, rowJson, visibleTo } from './reads'
 import type { StoreWatch } from './store-watch'
-import { applyChange, difference, type RowChange } from './window'
+import { difference, type RowChange, Window } from './window'
 
 /** Past this many changes in waiting, asking the store again is cheaper and holds less. */
 const MOST_WAITING = 1000
 
 interface Live {
-  hear(change: Change, row: Row | undefined): void
+  hear(path: Path, change: RowChange): void
   askAgain(): void
 }
 
@@ -30,12 +31,12 @@ export const createLiveQueries = (
 ) => {
   const queries = stateByListener<Live>(directory)
 
-  changes.changed.on((change) => {
+  changes.changed.on(({ path, version, created, json }) => {
     if (!queries.size) return
-    const { path, version, created, json } = change
-    const row = json === undefined ? undefined : { id: placeOf(path).id, version, created, json }
+    const { id } = placeOf(path)
+    const change = { id, version, row: json === undefined ? undefined : { id, version, created, json } }
     for (const group of directory.match('query', parentOf(path))) {
-      for (const listener of group) queries.get(listener)?.hear(change, row)
+      for (const listener of group) queries.get(listener)?.hear(path, change)
     }
   })
   watch.stale.on(() => {
@@ -47,14 +48,17 @@ export const createLiveQueries = (
 
   const follow = ({ session, id, path }: Call, query: Query, listener: Listener) => {
     const waiting = new Map<string, RowChange>()
-    const options = { ...visibleTo(session, path), maxRows: limits.queryRows }
+    const window = new Window(query, limits.queryRows)
+    const options = { ...visibleTo(session, path), maxRows: Number.POSITIVE_INFINITY }
     let shown: Row[] | undefined
     let mustAsk = true
 
-    const show = async (rows: Row[]) => {
+    const show = async () => {
+      const rows = window.result()
+      if (rows.length > limits.queryRows) throw limitError('queryRows', limits.queryRows)
       const { removed, inserted } = difference(shown ?? [], rows)
       if (shown && !removed.length && !inserted.length) return
-      if (!shown) session.push(`["begin",${id}]`)
+      if (!shown) await session.pacer.whenRoom(() => session.push(`["begin",${id}]`))
       function* edits() {
         for (const row of removed) yield JSON.stringify(childOf(path, row.id).text)
         for (const [index, row] of inserted) {
@@ -77,7 +81,8 @@ export const createLiveQueries = (
       mustAsk = false
       waiting.clear()
       try {
-        await show(await runQuery(store, path.text, query, options))
+        window.fill(await runQuery(store, path.text, window.query, options))
+        await show()
         await changes.settle()
       } catch (error) {
         mustAsk = true
@@ -86,11 +91,15 @@ export const createLiveQueries = (
     }
 
     const update = async () => {
-      const rows = [...(shown ?? [])]
-      mustAsk ||= !shown || ![...waiting.values()].every((change) => applyChange(rows, query, change))
+      let changed = false
+      for (const change of waiting.values()) {
+        const effect = mustAsk ? 'unknown' : window.apply(change)
+        mustAsk = effect === 'unknown'
+        changed ||= effect === 'changed'
+      }
       waiting.clear()
-      if (!mustAsk && rows.length > limits.queryRows) throw limitError('queryRows', limits.queryRows)
-      await (mustAsk ? ask() : show(rows))
+      if (mustAsk) await ask()
+      else if (changed) await show()
       while (!shown && isInForce(listener)) await ask()
     }
 
@@ -102,15 +111,10 @@ export const createLiveQueries = (
     }
     queries.set(listener, {
       askAgain,
-      hear(change, row) {
-        if (!session.access.can('read', change.path)) return
+      hear(object, change) {
+        if (!session.access.can('read', object)) return
         if (waiting.size >= MOST_WAITING) return askAgain()
-        const rowId = row?.id ?? placeOf(change.path).id
-        waiting.set(rowId, {
-          id: rowId,
-          version: change.version,
-          row: row && query.matches(row) ? row : undefined,
-        })
+        waiting.set(change.id, change)
         follower.again()
       },
     })

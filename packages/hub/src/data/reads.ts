@@ -1,12 +1,12 @@
 import type { Json, Path } from '@pathwire/core'
 import type { Limits } from '@pathwire/protocol'
 import { compileQuery, countQuery, type Query, type Row, runQuery, type Store } from '@pathwire/store'
-import type { Call, Handlers } from '../calls/call'
-import { mayAwaitItself, orderOf } from '../calls/order'
+import type { Handlers } from '../calls/call'
 import type { Permissions } from '../calls/permissions'
-import { childOf, parentOf, placeOf } from '../paths'
+import { childOf, placeOf } from '../paths'
 import type { Session } from '../sessions/session'
 import { encodeValue } from '../values'
+import { inReadOrder } from './turns'
 
 export const objectJson = (
   path: Path,
@@ -25,25 +25,6 @@ export const visibleTo = (session: Session, collection: Path) => ({
 export const queryOf = (spec: Json, limits: Limits): Query => {
   encodeValue(spec, limits)
   return compileQuery(spec as Parameters<typeof compileQuery>[0])
-}
-
-/** Runs a read after the session's earlier operations on the path and its earlier writes to `collection`. */
-export const inReadOrder = (
-  call: Call,
-  read: () => Promise<string | undefined>,
-  collection = parentOf(call.path),
-) => {
-  const { session } = call
-  const order = orderOf(session)
-  const waits = !mayAwaitItself(session)
-  const written = order.writesIn(collection)
-  order.run(call, {}, async ({ finished }) => {
-    if (waits && (finished || written)) await Promise.all([finished, written])
-    await session.pacer.read(async () => {
-      const json = await read()
-      await session.pacer.whenRoom(() => call.ok(json))
-    })
-  })
 }
 
 export const createReads = (store: Store, limits: Limits, permissions: Permissions) => {
@@ -66,7 +47,7 @@ export const createReads = (store: Store, limits: Limits, permissions: Permissio
           // Again, since a right can be withdrawn while a long result is sent.
           for (const row of rows) if (options.visible(row.id)) yield rowJson(childOf(path, row.id), row)
         }
-        session.push(`["begin",${id}]`)
+        await session.pacer.whenRoom(() => session.push(`["begin",${id}]`))
         await session.pacer.sendParts(id, items())
         permissions.authorise(session, 'query', path)
         return undefined

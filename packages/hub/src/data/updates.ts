@@ -1,4 +1,4 @@
-import type { Path } from '@pathwire/core'
+import { type Path, PathwireError } from '@pathwire/core'
 import type { Limits } from '@pathwire/protocol'
 import type { Row, Store } from '@pathwire/store'
 import type { Call, Handlers } from '../calls/call'
@@ -8,7 +8,8 @@ import type { Validation } from '../features/validation'
 import { below, parentOf, placeOf } from '../paths'
 import { encodeValue, mergePatch } from '../values'
 import type { Changes, ObjectWrite } from './changes'
-import { objectsAt } from './objects'
+import { type Found, objectsAt } from './objects'
+import { noteTreeDelete } from './turns'
 import { conflict, type Writing, type Written } from './writing'
 
 /** A recursive delete of up to this many objects is one atomic write. */
@@ -64,29 +65,36 @@ export const createUpdates = (
 
   const judgeDescendants = async (call: Call) => {
     const { session } = call
+    const judgeOne = async ({ path, row }: Found): Promise<ObjectWrite> => {
+      try {
+        permissions.demand(session, 'write', path)
+        if (!validation.plan('data', session, path)) return { path, json: undefined }
+        return await judge(call, path, row, undefined)
+      } catch (error) {
+        if (!(error instanceof PathwireError) || session.access.can('read', path)) throw error
+        // The refusal must not give away the path of what the session may not see.
+        throw new PathwireError(error.code, 'Something below this object may not be deleted.')
+      }
+    }
     const writes: ObjectWrite[] = []
     for await (const page of objectsAt(store, below(call.path, '*', '**'))) {
-      for (const { path } of page) permissions.demand(session, 'write', path)
-      for (let start = 0; start < page.length; start += VALIDATIONS_AT_ONCE) {
-        const some = page
-          .slice(start, start + VALIDATIONS_AT_ONCE)
-          .map(async ({ path, row }) =>
-            validation.plan('data', session, path)
-              ? judge(call, path, row, undefined)
-              : { path, json: undefined },
-          )
-        writes.push(...(await Promise.all(some)))
-      }
+      for (let start = 0; start < page.length; start += VALIDATIONS_AT_ONCE)
+        writes.push(...(await Promise.all(page.slice(start, start + VALIDATIONS_AT_ONCE).map(judgeOne))))
     }
     return writes.sort((a, b) => b.path.segments.length - a.path.segments.length)
   }
 
   const deleteTree = async (call: Call, ifVersion: number | null): Promise<Written | undefined> => {
-    const root = await judge(call, call.path, await read(call.path, ifVersion), undefined)
+    const { session, path } = call
+    // Other writers of the object defeat the delete only if somebody cares what it held.
+    const root =
+      ifVersion !== null || validation.plan('data', session, path)
+        ? await judge(call, path, await read(path, ifVersion), undefined)
+        : { path, json: undefined }
     const writes = await judgeDescendants(call)
     // Deepest first and the object itself last, so that a delete that was interrupted can be repeated.
     while (writes.length >= DELETES_AT_ONCE) {
-      const { status } = await changes.commit(writes.splice(0, DELETES_AT_ONCE), call.session.sender)
+      const { status } = await changes.commit(writes.splice(0, DELETES_AT_ONCE), session.sender)
       if (status === 'conflict') return undefined
     }
     return writing.commit(call, [...writes, root], undefined)
@@ -122,6 +130,7 @@ export const createUpdates = (
         await Promise.all([finished, earlier])
         return writing.insist(() => deleteTree(call, ifVersion))
       })
+      noteTreeDelete(call)
     },
   }
 

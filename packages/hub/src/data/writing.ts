@@ -4,9 +4,10 @@ import type { Outcome, Receipt, Store, Write } from '@pathwire/store'
 import type { Call } from '../calls/call'
 import { orderOf, type Place } from '../calls/order'
 import type { Permissions } from '../calls/permissions'
-import { parse } from '../paths'
+import { parse, placeOf } from '../paths'
 import type { Changes, ObjectWrite } from './changes'
 import { objectJson } from './reads'
+import { deletesAbove } from './turns'
 
 /** The last write of an operation, and its value if that differs from what the client sent. */
 export interface Written {
@@ -23,15 +24,32 @@ export const conflict = () =>
     'The object does not have that version any more. Read it again, or use transact.',
   )
 
+/**
+ * The longest merged or corrected value that a receipt repeats. A store keeps a receipt for ten minutes, so small
+ * patches of one large object would otherwise fill it with copies.
+ */
+const MEMO_LENGTH = 4096
+
 export type Writing = ReturnType<typeof createWriting>
 
 /** What every kind of write shares: its order, its one name in the store, its last check, and its reply. */
 export const createWriting = (store: Store, limits: Limits, permissions: Permissions, changes: Changes) => {
   const nameOf = ({ session, id }: Call) => `${session.key}:${id}`
 
-  const fromReceipt = ({ outcome, memo }: Receipt): Written => {
-    const [path, json]: [string, string | null] = JSON.parse(memo)
-    return { path: parse(path), outcome, json: json ?? undefined }
+  const fromReceipt = async ({ outcome, memo }: Receipt): Promise<Written> => {
+    const [text, json]: [string, string | true | null] = JSON.parse(memo)
+    const path = parse(text)
+    if (json !== true) return { path, outcome, json: json ?? undefined }
+    // The value was too long to keep. A version and its data must belong together, so both are the present ones.
+    const { collection, id } = placeOf(path)
+    const row = await store.get(collection, id).catch((cause) => {
+      throw new PathwireError(
+        'OUTCOME_UNKNOWN',
+        'This was written, but its result cannot be read just now.',
+        { cause },
+      )
+    })
+    return { path, outcome: row ?? outcome, json: row?.json ?? 'null' }
   }
 
   const replyOf = (call: Call, { path, outcome, json, found }: Written) => {
@@ -60,7 +78,9 @@ export const createWriting = (store: Store, limits: Limits, permissions: Permiss
           throw error
         })
 
+      const deleted = deletesAbove(call)
       orderOf(call.session).run(call, { bytes, writes: collection }, async (place) => {
+        if (deleted) await deleted
         const reply = replyOf(call, await (call.unsure ? retry(place) : write(place)))
         const { pacer } = call.session
         if (reply && reply.length > limits.pathBytes * 2) await pacer.whenRoom(() => call.ok(reply))
@@ -74,7 +94,8 @@ export const createWriting = (store: Store, limits: Limits, permissions: Permiss
       const { path, json } = writes.at(-1) as ObjectWrite
       for (const write of writes) permissions.demand(session, 'write', write.path)
       const differing = json === sent ? undefined : json
-      const operation = { id: nameOf(call), memo: JSON.stringify([path.text, differing]) }
+      const kept = differing && differing.length > MEMO_LENGTH ? true : differing
+      const operation = { id: nameOf(call), memo: JSON.stringify([path.text, kept]) }
       const result = await changes.commit(writes, session.sender, operation, hidden)
       if (result.status === 'conflict') return undefined
       if (result.status === 'repeated') return fromReceipt(result.receipt)

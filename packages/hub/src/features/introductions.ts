@@ -3,7 +3,8 @@ import type { Store } from '@pathwire/store'
 import type { Handlers } from '../calls/call'
 import type { Permissions } from '../calls/permissions'
 import type { Cluster } from '../cluster/cluster'
-import { inReadOrder, rowJson } from '../data/reads'
+import { rowJson } from '../data/reads'
+import { inReadOrder } from '../data/turns'
 import { type Directory, hubOf } from '../directory/directory'
 import { parse, placeOf } from '../paths'
 import type { Sessions } from '../sessions/sessions'
@@ -25,9 +26,8 @@ export const createIntroductions = (
       const path = parse(text)
       if (!session) throw noEndpoint()
       permissions.demand(session, 'read', path)
-      const isHeard = directory
-        .match('introduction', path)
-        .some((group) => [...group].some((each) => each.endpoint === session))
+      const groups = directory.match('introduction', path)
+      const isHeard = [...session.listeners.values()].some((own) => groups.some((group) => group.has(own)))
       if (!isHeard)
         throw new PathwireError('NO_LISTENER', 'That endpoint has no onIntroduce for this collection.')
       session.push(frame)
@@ -43,6 +43,7 @@ export const createIntroductions = (
       inReadOrder(call, async () => {
         const { collection, id } = placeOf(path)
         const row = await store.get(collection, id)
+        permissions.authorise(session, 'introduce', path)
         if (!row) throw new PathwireError('NOT_FOUND', 'There is no such object to introduce.')
         const frame = `["introduction",${JSON.stringify(path.text)},${session.sender},${rowJson(path, row)}]`
         await present.on(hub, endpoint, path.text, frame)
