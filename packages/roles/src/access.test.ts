@@ -80,6 +80,29 @@ describe('access', () => {
     expect(canAssign({ role: 'Owner' })).toBe(true)
   })
 
+  it('lets a runtime role that forbids assigning win wherever it holds', () => {
+    const roles = createRoles({
+      roles: { Owner: { allowRoleAssignment: true }, Banned: { allowRoleAssignment: false } },
+    })
+    const verdicts = (who) =>
+      ['/', '/room/[*]', '/room/[1]/a', '/room/[2]'].map((scope) =>
+        roles.access(who).canAssign(parsePattern(scope)),
+      )
+    expect(verdicts({ grants: held('Owner', 'Banned') })).toEqual([false, false, false, false])
+    expect(verdicts({ role: 'Owner', grants: [{ role: 'Banned', scope: '/room/[1]' }] })).toEqual([
+      false,
+      false,
+      false,
+      true,
+    ])
+    expect(verdicts({ role: 'Owner', grants: [{ role: 'Banned', except: ['/room/[1]'] }] })).toEqual([
+      false,
+      false,
+      true,
+      false,
+    ])
+  })
+
   it('takes limits from runtime roles held everywhere, the strictest winning', () => {
     const roles = createRoles({
       roles: {

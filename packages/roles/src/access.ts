@@ -3,7 +3,7 @@ import type { Cache, CachePool } from './cache'
 import { covers, overlaps, prefixOf } from './cover'
 import { allows, byDefault, decide } from './decide'
 import { isKey } from './distribution'
-import type { Holder } from './holder'
+import type { Grant, Holder } from './holder'
 import { quote } from './input'
 import type { Rules } from './rules'
 import { possible } from './search'
@@ -86,8 +86,14 @@ export class CachedAccess implements Access {
   canAssign(scope: Path): boolean {
     const { settings } = this.#engine
     const { role, grants } = this.#holder
-    if (inherited(settings, role).allowRoleAssignment) return true
     const wanted = prefixOf(scope)
+    // A restriction wins, or one who is banned could lift the ban wherever they may assign.
+    const restricts = (grant: Grant) =>
+      settings.get(grant.role)?.allowRoleAssignment === false &&
+      overlaps(grant.scope, wanted) &&
+      !grant.except.some((hole) => covers(hole, wanted))
+    if (grants.some(restricts)) return false
+    if (inherited(settings, role).allowRoleAssignment) return true
     return grants.some(
       (grant) =>
         settings.get(grant.role)?.allowRoleAssignment &&
