@@ -22,13 +22,15 @@ const object = (path: Path) => {
 
 /** The one place where operations are authorised. */
 export const createPermissions = (roles: Roles, dev: boolean, log: Logger) => {
-  const refuse = (endpoint: Endpoint, key: string, path: Path, reason: string) => {
+  /** Outside dev, the reason reaches the client only if it gives nothing of the rules away. */
+  const refuse = (endpoint: Endpoint, key: string, path: Path, reason: string, isPlain = false) => {
     const refused = `${key} is not allowed on ${JSON.stringify(path.text)}`
     log.info(
       { endpoint: endpoint.id, user: endpoint.user, key, path: path.text, reason },
       `${refused}: ${reason}.`,
     )
-    return new PathwireError('FORBIDDEN', dev ? `${refused}: ${reason}.` : `${refused}.`, { path: path.text })
+    const message = dev || isPlain ? `${refused}: ${reason}.` : `${refused}. The hub's log says why.`
+    return new PathwireError('FORBIDDEN', message, { path: path.text })
   }
 
   const demand = (endpoint: Endpoint, key: Key, path: Path): void => {
@@ -62,18 +64,30 @@ export const createPermissions = (roles: Roles, dev: boolean, log: Logger) => {
   }
   const assigns: Check = (endpoint, scope) => {
     if (!endpoint.access.canAssign(scope))
-      throw refuse(endpoint, 'allowRoleAssignment', scope, 'no role of it has that there')
+      throw refuse(
+        endpoint,
+        'allowRoleAssignment',
+        scope,
+        'no role of the endpoint has it throughout that scope',
+      )
   }
   const manages: Check = (endpoint) => assigns(endpoint, parsePath('/'))
   const setsUp =
     (part: string): Check =>
     (endpoint, path) => {
-      if (!dev) throw refuse(endpoint, 'devSetup', path, 'the hub was not created with dev: true')
+      if (!dev) throw refuse(endpoint, 'devSetup', path, 'the hub was not created with dev: true', true)
       if (!endpoint.access.devSetup.includes(part))
         throw refuse(endpoint, 'devSetup', path, `its devSetup lacks "${part}"`)
     }
   const hasUser: Check = (endpoint, path) => {
-    if (!endpoint.user) throw refuse(endpoint, 'receivesPushNotification', path, 'the endpoint has no user')
+    if (!endpoint.user)
+      throw refuse(
+        endpoint,
+        'receivesPushNotification',
+        path,
+        'the endpoint has no user; identify it first',
+        true,
+      )
   }
   const getsPushSomewhere: Check = (endpoint, path) => {
     if (!endpoint.access.possible('receivesPushNotification', below(parsePath('/'), '**'))) {
@@ -117,7 +131,7 @@ export const createPermissions = (roles: Roles, dev: boolean, log: Logger) => {
     setupRules: setsUp('distribution'),
     pushKey: getsPushSomewhere,
     subscribePush: all(hasUser, onPattern('receivesPushNotification'), getsPushSomewhere),
-    // A user who has lost the right can still remove what is theirs.
+    // A user who has lost the right can still remove what is theirs; with nothing to remove, it is demanded.
     unsubscribePush: hasUser,
   }
   const checks = new Map<string, Check>(Object.entries(table))

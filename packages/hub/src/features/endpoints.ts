@@ -55,7 +55,7 @@ export const createEndpoints = (
       change(find(id), ...args)
       await cluster.barrier()
     })
-    return (id: string, ...args: Args) => procedure.on(hubFor(id), id, ...args).then(() => undefined)
+    return async (id: string, ...args: Args) => procedure.on(hubFor(id), id, ...args).then(() => undefined)
   }
 
   const hubFor = (id: string) => {
@@ -64,7 +64,17 @@ export const createEndpoints = (
     return hub
   }
 
-  const changeEndpoint = manage('role', applyRole)
+  const changeEndpoint = manage('role', (session, change: RoleChange) => {
+    const [action, role] = change
+    applyRole(session, change)
+    // Resolving would let the caller believe that the role's rights are gone.
+    if (action === 'remove' && role === session.role) {
+      throw new PathwireError(
+        'CONFLICT',
+        `The endpoint connected as ${JSON.stringify(role)}, and keeps that for its session. Disconnect it, or add a role that restricts it.`,
+      )
+    }
+  })
   const changeUser = createJournal(
     cluster,
     'user role',
@@ -104,7 +114,9 @@ export const createEndpoints = (
       const change: RoleChange = [action, role, call.path.text]
       call.later(async () => {
         const changing = kind === 'user' ? changeUser([target, change]) : changeEndpoint(target, change)
-        await Promise.all([changing, afterRoleChange(kind, target, change)])
+        // Both finish before either's failure is told: an endpoint that has just left may still have subscriptions.
+        for (const outcome of await Promise.allSettled([changing, afterRoleChange(kind, target, change)]))
+          if (outcome.status === 'rejected') throw outcome.reason
         return undefined
       })
     }

@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto'
-import { createPatternIndex, type Path } from '@pathwire/core'
+import { createPatternIndex, fromSegments, type Path, shapeOf } from '@pathwire/core'
+import type { TargetKind } from '@pathwire/protocol'
 import type { Access, Roles } from '@pathwire/roles'
 import { type Row, readRows, type Store } from '@pathwire/store'
+import { Tails } from '../calls/order'
 import type { Cluster } from '../cluster/cluster'
 import { type Grants, whoIs } from '../directory/directory'
 import { parse } from '../paths'
@@ -14,6 +16,7 @@ export interface Device {
 /** As it is stored. */
 export interface Subscription {
   device: Device
+  /** As `patternOf` gives it. */
   pattern: string
   user: string
   /** The session that made it. */
@@ -28,22 +31,41 @@ export interface Held extends Subscription {
   access: Access
 }
 
+/** Giving undefined removes the subscription. */
+type Change = (stored: Subscription | undefined) => Subscription | undefined
+
+/** No path names this collection, since those of paths begin with a slash. */
 const COLLECTION = '#push'
+const OWNERS = ['user', 'endpoint'] as const
+
+/** The names of params make no difference to a subscription. */
+export const patternOf = ({ segments }: Path): string => fromSegments(segments.map(shapeOf)).text
 
 export const idOf = ({ device, pattern }: Subscription): string =>
   createHash('sha256').update(`${pattern} ${device.endpoint}`).digest('base64url')
 
-/** Push subscriptions: kept in the store, with a copy in each hub, so that a message costs no read. */
+export type Subscriptions = ReturnType<typeof createSubscriptions>
+
+/** Push subscriptions: kept in the store, with a copy in each hub, so that a message without a push costs no read. */
 export const createSubscriptions = (store: Store, roles: Roles, cluster: Cluster) => {
   const byId = new Map<string, Held>()
-  const byUser = new Map<string, Set<Held>>()
+  const owned = { user: new Map<string, Set<Held>>(), endpoint: new Map<string, Set<Held>>() }
+  const updating = new Tails()
+  let isStale = true
   const index = createPatternIndex<Held>()
   // Reads take turns, so that an older one never overwrites a newer.
   let reading: Promise<unknown> = Promise.resolve()
   const inTurn = (read: () => Promise<void>) => {
     const done = reading.then(read)
-    reading = done.catch(() => {})
+    reading = done.catch(() => {
+      isStale = true
+    })
     return done
+  }
+
+  const fromRow = ({ id, version, json }: Row): Held => {
+    const subscription: Subscription = JSON.parse(json)
+    return { ...subscription, id, version, access: roles.access(whoIs(subscription)) }
   }
 
   const hold = (id: string, row: Row | undefined) => {
@@ -51,49 +73,89 @@ export const createSubscriptions = (store: Store, roles: Roles, cluster: Cluster
     if (old) {
       byId.delete(id)
       index.delete(parse(old.pattern), old)
-      byUser.get(old.user)?.delete(old)
-      if (!byUser.get(old.user)?.size) byUser.delete(old.user)
+      for (const kind of OWNERS) {
+        const others = owned[kind].get(old[kind])
+        if (others?.delete(old) && !others.size) owned[kind].delete(old[kind])
+      }
     }
     if (!row) return
-    const subscription: Subscription = JSON.parse(row.json)
-    const held = { ...subscription, id, version: row.version, access: roles.access(whoIs(subscription)) }
+    const held = fromRow(row)
     byId.set(id, held)
-    byUser.set(held.user, (byUser.get(held.user) ?? new Set()).add(held))
     index.add(parse(held.pattern), held)
+    for (const kind of OWNERS)
+      owned[kind].set(held[kind], (owned[kind].get(held[kind]) ?? new Set()).add(held))
   }
+
+  const load = async () => {
+    const missing = new Set(byId.keys())
+    for await (const rows of readRows(store, COLLECTION)) {
+      for (const row of rows) {
+        missing.delete(row.id)
+        hold(row.id, row)
+      }
+    }
+    for (const id of missing) hold(id, undefined)
+  }
+
+  /** Resolves once the copy has everything that this hub has been told of. */
+  const catchUp = () =>
+    inTurn(async () => {
+      if (!isStale) return
+      isStale = false
+      await load()
+    })
 
   const refresh = cluster.procedure('push', (id: string) =>
     inTurn(async () => hold(id, await store.get(COLLECTION, id))),
   )
 
+  const write = async (id: string, change: Change) => {
+    for (let status = 'conflict'; status === 'conflict'; ) {
+      const row = await store.get(COLLECTION, id)
+      const next = change(row && JSON.parse(row.json))
+      const json = next && JSON.stringify(next)
+      if (json === row?.json) break
+      ;({ status } = await store.write([{ collection: COLLECTION, id, json, ifVersion: row?.version ?? 0 }]))
+    }
+    await refresh.everywhere(id)
+  }
+
+  /** Changes one atomically, after this hub's earlier changes of it, and resolves once every hub knows. */
+  const update = (id: string, change: Change): Promise<void> => {
+    const done = Promise.resolve(updating.get(id)).then(() => write(id, change))
+    updating.add(
+      id,
+      done.catch(() => {}),
+    )
+    return done
+  }
+
   return {
-    all: () => [...byId.values()],
-    ofUser: (user: string) => [...(byUser.get(user) ?? [])],
+    update,
+    catchUp,
+    /** Changes may have been missed. The next `catchUp` reads everything. */
+    doubt() {
+      isStale = true
+    },
+
+    async of(kind: TargetKind, owner: string): Promise<Held[]> {
+      await catchUp()
+      return [...(owned[kind].get(owner) ?? [])]
+    },
+
     match: (path: Path) => (byId.size ? index.match(path).flatMap((group) => [...group]) : []),
 
-    load: () =>
-      inTurn(async () => {
-        const missing = new Set(byId.keys())
-        for await (const rows of readRows(store, COLLECTION)) {
-          for (const row of rows) {
-            missing.delete(row.id)
-            hold(row.id, row)
-          }
-        }
-        for (const id of missing) hold(id, undefined)
-      }),
+    /** As the store has it now. The copy is behind on a hub that is cut off from the others. */
+    async confirm(held: Held): Promise<Held | undefined> {
+      const row = await store.get(COLLECTION, held.id)
+      return row && (row.version === held.version ? held : fromRow(row))
+    },
 
-    /** Changes one atomically, and resolves once every hub knows. Giving undefined removes it. */
-    async update(id: string, change: (stored: Subscription | undefined) => Subscription | undefined) {
-      for (let status = 'conflict'; status === 'conflict'; ) {
-        const row = await store.get(COLLECTION, id)
-        const next = change(row && JSON.parse(row.json))
-        const json = next && JSON.stringify(next)
-        ;({ status } = await store.write([
-          { collection: COLLECTION, id, json, ifVersion: row?.version ?? 0 },
-        ]))
-      }
-      await refresh.everywhere(id)
+    /** Leaves one that another user has taken over meanwhile. */
+    async remove(all: Held[]) {
+      await Promise.all(
+        all.map(({ id, user }) => update(id, (stored) => (stored?.user === user ? undefined : stored))),
+      )
     },
   }
 }

@@ -1,7 +1,7 @@
 import { type Path, PathwireError, shapeOf } from '@pathwire/core'
 import type { ChangeKind, Limits, ValidatedKind } from '@pathwire/protocol'
 import type { Roles } from '@pathwire/roles'
-import type { Handlers } from '../calls/call'
+import { errorFrame, type Handlers } from '../calls/call'
 import { orderOf } from '../calls/order'
 import { busAway, type Cluster } from '../cluster/cluster'
 import { type Directory, isInForce, type Listener } from '../directory/directory'
@@ -52,18 +52,19 @@ export const createValidation = (
   const consult = (validators: Listener[], question: Question) =>
     new Promise<string | undefined>((resolve, reject) => {
       const { path } = question
-      const validator = asks.choose(
-        validators,
-        (each) => isInForce(each) && each.endpoint.access.can('canValidate', path),
-      )
+      const isEntitled = ({ endpoint }: Listener) => endpoint.access.can('canValidate', path)
+      const validator = asks.choose(validators, (each) => isInForce(each) && isEntitled(each))
       if (!validator) return reject(cluster.isAvailable() ? errorOf('lost', path) : busAway())
-      const others = () => validators.filter((each) => each !== validator)
+      const askAnother = () =>
+        consult(
+          validators.filter((each) => each !== validator),
+          question,
+        )
       asks.start(validator, question, {
-        answer: resolve,
+        // A validator that has lost its right meanwhile can let nothing through.
+        answer: (correction) => resolve(isEntitled(validator) ? correction : askAnother()),
         fail: (failure, text) =>
-          failure === 'declined'
-            ? resolve(consult(others(), question))
-            : reject(errorOf(failure, path, text)),
+          failure === 'declined' ? resolve(askAnother()) : reject(errorOf(failure, path, text)),
       })
     })
 
@@ -71,10 +72,12 @@ export const createValidation = (
     onValidate(call, kind) {
       const { path, session } = call
       const fields = { endpoint: session.id, pattern: path.text }
-      if (roles.skipsValidation(path))
-        log.warn(fields, 'This validator will never be asked: requiresValidation is false there.')
-      else if (!session.access.possible('canValidate', path)) {
+      if (!session.access.possible('canValidate', path)) {
         log.warn(fields, 'This validator will never be asked: its endpoint lacks canValidate there.')
+      } else if (roles.skipsValidation(path)) {
+        const message = 'This validator will never be asked: requiresValidation is false there.'
+        log.warn(fields, message)
+        session.push(errorFrame('error', 0, new PathwireError('BAD_CONFIG', message), path))
       }
       listening.listen(call, kindOf[kind])
     },

@@ -4,9 +4,12 @@ import type { Hello, Peer } from '@pathwire/protocol'
 import type { Roles } from '@pathwire/roles'
 import type { Logger } from '../log'
 import type { Authenticate, Identity } from '../options'
+import { isObject } from '../values'
 
 export interface Admission {
   role: string
+  /** `authenticate` gave the role, as opposed to the peer asking for it. */
+  vouched: boolean
   user: string | null
   state: Json | undefined
   arrival: Pick<Peer, 'address' | 'localAddress'>
@@ -15,6 +18,26 @@ export interface Admission {
 export type Doorman = ReturnType<typeof createDoorman>
 
 const INTERFACES_MS = 10_000
+
+/** Some sandboxes forbid the question. No name is then known, so rules that name an interface refuse. */
+const readInterfaces = () => {
+  try {
+    return networkInterfaces()
+  } catch {
+    return {}
+  }
+}
+
+const isName = (name: unknown) => name == null || (typeof name === 'string' && name !== '')
+
+/** Undefined for anything that is no identity, such as a `false` that was meant to refuse. */
+const readIdentity = (returned: unknown): Identity | undefined => {
+  const identity = returned ?? {}
+  if (!isObject(identity) || identity instanceof Error) return undefined
+  const { user, role, state } = identity as Identity
+  if (!isName(user) || !isName(role) || !(state == null || isObject(state))) return undefined
+  return { user, role, state: state ? JSON.parse(JSON.stringify(state)) : undefined }
+}
 
 /** Decides who may have a session. */
 export const createDoorman = (
@@ -29,7 +52,7 @@ export const createDoorman = (
   const interfacesOf = (localAddress: string | undefined): string[] => {
     if (!localAddress) return []
     if (performance.now() - readAt > INTERFACES_MS) {
-      interfaces = networkInterfaces()
+      interfaces = readInterfaces()
       readAt = performance.now()
     }
     const plain = localAddress.replace(/^::ffff:(?=.*\.)|%.*$/g, '')
@@ -53,25 +76,18 @@ export const createDoorman = (
 
   const identify = async (role: string, { credentials }: Hello, { address, headers = {} }: Peer) => {
     try {
-      const identity: unknown = (await authenticate?.({ role, credentials, address, headers })) ?? undefined
-      // `return false` is surely meant to refuse.
-      if (identity !== undefined && typeof identity !== 'object')
-        throw new Error('authenticate returned no object.')
-      const { user, role: given, state } = (identity ?? {}) as Identity
-      if ([user, given].some((name) => name != null && (typeof name !== 'string' || !name))) {
-        throw new Error('The user and the role that authenticate returns must be strings.')
-      }
-      return {
-        user,
-        role: given,
-        state: state === undefined ? state : (JSON.parse(JSON.stringify(state)) as Json),
-      }
+      const identity = readIdentity(await authenticate?.({ role, credentials, address, headers }))
+      if (identity) return identity
+      log.warn(
+        { address },
+        'authenticate must return nothing or { user?, role?, state? }, or throw. The peer was refused.',
+      )
     } catch (error) {
       log.info({ address, error }, 'authenticate refused a connection.')
-      if (!(error instanceof PathwireError))
-        throw new PathwireError('FORBIDDEN', 'The credentials were refused.')
-      throw new PathwireError(error.code === 'UNAVAILABLE' ? error.code : 'FORBIDDEN', error.message)
+      if (error instanceof PathwireError)
+        throw new PathwireError(error.code === 'UNAVAILABLE' ? error.code : 'FORBIDDEN', error.message)
     }
+    throw new PathwireError('FORBIDDEN', 'The credentials were refused.')
   }
 
   return {
@@ -83,7 +99,7 @@ export const createDoorman = (
       const arrival = { address: peer.address, localAddress: peer.localAddress }
       const refused = refusal(role ?? asked, arrival, !!role)
       if (refused) throw refused
-      return { role: role ?? asked, user: user ?? null, state, arrival }
+      return { role: role ?? asked, vouched: !!role, user: user ?? null, state, arrival }
     },
   }
 }
