@@ -26,7 +26,7 @@ export const useBrowser = () => {
       ),
     )
     const page = await context.newPage()
-    page.on('pageerror', (error) => problems.push(error.stack))
+    page.on('pageerror', (error) => problems.push(error))
     page.on(
       'dialog',
       (dialog) => (dialog.type() === 'confirm' || problems.push(dialog.message())) && dialog.accept(),

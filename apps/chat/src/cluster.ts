@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
-import { mkdirSync } from 'node:fs'
+import { mkdir } from 'node:fs/promises'
 import { createServer } from 'node:http'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -24,7 +24,11 @@ await run(async (atExit) => {
   const [redisPort, ...ports] = await reserve(0, port, port && port + 1)
   const urls = ports.map((each) => `http://${HOST}:${each}`)
   const folder = join(data, 'redis')
-  mkdirSync(folder, { recursive: true })
+  await mkdir(folder, { recursive: true }).catch(({ code }) => {
+    throw new Error(
+      `${JSON.stringify(folder)} cannot be written (${code}). Set PATHWIRE_DATA to another folder.`,
+    )
+  })
   const shared = {
     ...process.env,
     HOST,
@@ -38,7 +42,7 @@ await run(async (atExit) => {
       // In a group of its own, so that Ctrl-C comes here alone, and Redis outlives the hubs' draining.
       const child = spawn(program, args, {
         env: { ...shared, ...env },
-        stdio: [0, 'pipe', 2],
+        stdio: ['ignore', 'pipe', 'inherit'],
         detached: true,
       })
       const closed = new Promise((done) => child.on('close', done))

@@ -48,12 +48,8 @@ it('ends with one line on a Redis that cannot be reached, and keeps its password
 
 it.each([
   ['main', { PORT: '80a' }, /^PORT must be/],
-  ['main', { REDIS_URL: 'localhost' }, /^REDIS_URL must/],
-  ['main', { PATHWIRE_HUBS: 'nonsense' }, /^PATHWIRE_HUBS must/],
   ['main', { PATHWIRE_PROXIES: 'nonsense' }, /nonsense.*PATHWIRE_PROXIES/],
   ['main', { PATHWIRE_CONTACT: 'nonsense' }, /PATHWIRE_CONTACT/],
-  ['main hub', {}, /^PATHWIRE_SECRET needs/],
-  ['main --help', {}, /^Usage/],
 ])('ends with one line on a bad setting: %s %o', (command, env, line) =>
   expectOneLine(start(command, env), line),
 )

@@ -16,6 +16,8 @@ await run(async (atExit) => {
     const storm = createStorm<Chat>(wsClient(settings.hubs))
     atExit(storm.close)
     await startService(storm, app, settings.secret)
+    // If a hub refuses it later, nothing is left to run, and that is a failure.
+    process.exitCode = 1
     return 'The chat service is connected.'
   }
 

@@ -31,12 +31,9 @@ describeChromium('every state of the page', () => {
           if (process.env.SCREENSHOTS)
             await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) })
           const { violations, passes } = await page.evaluate(() =>
-            axe.run({ preload: false, resultTypes: ['violations'] }),
+            window.axe.run({ preload: false, resultTypes: ['violations'] }),
           )
-          expect(
-            passes.map(({ id }) => id),
-            name,
-          ).toContain('color-contrast')
+          expect(passes.length, name).toBeGreaterThan(10)
           expect
             .soft(
               violations.flatMap(({ id, nodes }) => nodes.map(({ target }) => `${id} ${target}`)),

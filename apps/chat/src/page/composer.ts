@@ -5,7 +5,7 @@ import { current, isMuted } from './current'
 import { $ } from './dom'
 import { messagesOf } from './history'
 import { post } from './outbox'
-import { toast } from './toast'
+import { explain, toast } from './toast'
 
 const input = $<HTMLTextAreaElement>('#text')
 /** The message that is being edited, and what had been typed before. */
@@ -38,7 +38,8 @@ path.open('/compose/send').submit(() => {
   if (!text) return
   if (text.length > MAX_TEXT)
     return toast(`That is ${text.length} characters. A message has at most ${MAX_TEXT}.`)
-  if (editing) return saveEdit(editing.id, text)
+  // Returning the promise would lock the form for as long as the page is offline.
+  if (editing) return void saveEdit(editing.id, text).catch((error) => toast(explain(error)))
 
   const [, command, rest = ''] = /^\/([a-z]+)(?:\s+(.*))?$/s.exec(text) ?? []
   $('#notes').replaceChildren()

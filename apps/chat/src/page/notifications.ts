@@ -24,9 +24,7 @@ const subscribe = async (subscription: PushSubscription) => {
 
 export const startNotifications = async () => {
   holdBackPushes()
-  if (!isOffered) return
-  await navigator.serviceWorker.register('/worker.js')
-  $('#bell').hidden = false
+  $('#bell').hidden = !isOffered
   const subscription = await findSubscription()
   if (subscription) await subscribe(subscription)
 }
@@ -43,6 +41,7 @@ path.open('/notifications').click(async () => {
   if ($('#bell').ariaPressed === 'true') return stopNotifications()
   if ((await Notification.requestPermission()) !== 'granted')
     return toast('Your browser blocks notifications from this site.')
+  await navigator.serviceWorker.register('/worker.js')
   const { pushManager } = await navigator.serviceWorker.ready
   await subscribe(
     await pushManager.subscribe({ userVisibleOnly: true, applicationServerKey: await storm.pushKey() }),

@@ -31,6 +31,18 @@ describeChromium('the outbox', () => {
     await ada.sees('#messages .text', 'one', 'two', 'three')
     await ada.sees('#status', '')
     expect(await stored()).toEqual(['one', 'two', 'three'])
+
+    // A page that is loaded anew has no session to resume, and knows only that its message was not confirmed.
+    for (const connection of proxy.connections) connection.dropToClient = true
+    await ada.say('four')
+    await expect.poll(stored).toContain('four')
+    proxy.refusing = true
+    proxy.cut()
+    await ada.page.goto('about:blank')
+    proxy.refusing = false
+    await ada.page.goBack()
+    await ada.say('five')
+    await ada.sees('#messages .body', 'one ', 'two ', 'three ', 'four ', 'five ')
   })
 
   it('waits for a service that is back later than its hub, and keeps a message through a reload', async () => {

@@ -6,7 +6,7 @@ import './layout'
 import { startNotifications, stopNotifications } from './notifications'
 import { startOutbox } from './outbox'
 import { startRooms } from './rooms'
-import { explain } from './toast'
+import { explain, toast } from './toast'
 
 const enter = () => {
   $('#gate').remove()
@@ -14,7 +14,7 @@ const enter = () => {
   showPerson($('#account'), user.name)
   startRooms()
   startOutbox()
-  startNotifications()
+  startNotifications().catch((error) => toast(`Notifications are off. ${explain(error)}`))
 }
 
 path.open('/mode/:mode').change((mode) => {

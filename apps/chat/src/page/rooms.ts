@@ -43,10 +43,11 @@ const open = (room: string) => {
   $('#toasts').replaceChildren()
 }
 
-const askForListings = async () => {
-  listings = await storm.path('/rooms').sendRequest(null)
-  showLists()
-}
+const askForListings = () =>
+  storm.path('/rooms').sendRequest(null, (answer) => {
+    listings = answer
+    showLists()
+  })
 
 export const startRooms = () => {
   // The hub shows only the rooms that we may read, so this follows every join, invitation and kick.
@@ -59,7 +60,8 @@ export const startRooms = () => {
   })
   watchSeats(showLists)
 
-  storm.path('/directory').onMessage(askForListings, { onGap: askForListings }).ready.then(askForListings)
+  storm.path('/directory').onMessage(askForListings, { onGap: askForListings })
+  askForListings()
 
   // Listening here is how the service finds this page, to introduce a room to it.
   storm.path('/users/[:user]/news', { user: user.name }).onMessage(() => {})
@@ -80,6 +82,7 @@ path.open('/dialog/close').click(() => dialog.close())
 path.open('/dialog/open').click(() => {
   $<HTMLFormElement>('#create').reset()
   fill(dialog, { '.error': '' })
+  closePanel()
   dialog.showModal()
 })
 path
