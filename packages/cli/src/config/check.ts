@@ -1,0 +1,63 @@
+import { createHub } from '@pathwire/hub'
+import { createRoles } from '@pathwire/roles'
+import { indexedFields } from '@pathwire/store'
+import { wsServer } from '@pathwire/transport-ws/server'
+import { checkJwt } from './check-jwt'
+import type { Config } from './config'
+import { acceptedBy, boolean, type Check, Fault, fields, isPlain, must, text, wholeUpTo } from './fault'
+
+const isRedisUrl = (url: unknown) => typeof url === 'string' && /^rediss?:\/\//.test(url) && URL.canParse(url)
+
+export const checks: Record<keyof Config | '$schema', Check> = {
+  port: wholeUpTo(65_535),
+  host: text,
+  data: must(
+    (path) => typeof path === 'string' && !/^$|^\w{2,}:\/\/|^:memory:$/.test(path),
+    'the path of a folder or a .db file. For a Redis, use redis',
+  ),
+  redis: must(
+    (redis) => (isPlain(redis) ? redis.url === undefined || isRedisUrl(redis.url) : isRedisUrl(redis)),
+    'a URL like redis://user:password@host:6379/0, with special characters percent-encoded',
+  ),
+  prefix: must((prefix) => typeof prefix === 'string' && /^[^{}]+$/.test(prefix), 'text without braces'),
+  origins: acceptedBy((origins) => wsServer({ origins })),
+  trustedProxies: acceptedBy((trustedProxies) => wsServer({ trustedProxies })),
+  logLevel: must(
+    (level) => ['info', 'warn', 'error', 'silent'].includes(level as string),
+    'info, warn, error or silent',
+  ),
+  drainMs: wholeUpTo(2 ** 31 - 1),
+  dev: boolean,
+  roles: acceptedBy((roles) => createRoles({ roles: roles ?? null })),
+  rules: acceptedBy((rules) => createRoles({ rules: rules ?? null })),
+  indexes: acceptedBy((indexes) => indexedFields([indexes])),
+  limits: acceptedBy((limits) => createHub({ limits: withInfinity(limits) })),
+  jwt: checkJwt,
+  authenticate: must((value) => typeof value === 'function', 'a function, in a JavaScript config'),
+  notifier: acceptedBy((notifier) => createHub({ notifier })),
+  $schema: text,
+}
+
+/** JSON cannot hold `Infinity`, so there it is text, as in a role's settings. */
+export const withInfinity = (limits: Config['limits']): Config['limits'] =>
+  isPlain(limits)
+    ? Object.fromEntries(
+        Object.entries<unknown>(limits).map(([name, limit]) => [
+          name,
+          limit === 'Infinity' ? Infinity : limit,
+        ]),
+      )
+    : limits
+
+/** An import that came out undefined must not leave the hub open. */
+const guards = ['roles', 'rules', 'jwt', 'authenticate']
+
+/** Throws a `Fault` for the first thing that is wrong. */
+export const checkConfig = (value: unknown): Config => {
+  fields(checks, (key) => !guards.includes(key))(value, [])
+  const config = value as Config
+  if (config.data && config.redis) throw new Fault(['redis'], 'A hub has one store. Remove data or redis.')
+  if (config.jwt && config.authenticate)
+    throw new Fault(['jwt'], 'Only one can decide who connects. Remove jwt or authenticate.')
+  return config
+}

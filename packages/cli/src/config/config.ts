@@ -1,0 +1,59 @@
+import type { HubOptions } from '@pathwire/hub'
+import type { RolesDefinition } from '@pathwire/roles'
+
+/** How tokens are verified. Give one of `secret`, `publicKey` and `jwksUrl`. */
+export interface JwtSettings {
+  /** A shared key of 32 bytes or more. `PATHWIRE_JWT_SECRET` overrides it. */
+  secret?: string
+  /** A public key or a certificate, as PEM text. */
+  publicKey?: string
+  /** Where the issuer publishes its keys. */
+  jwksUrl?: string
+  /** No others are accepted. `['HS256']` by default for a secret, and required otherwise. */
+  algorithms?: string[]
+  /** Required, except with a secret. */
+  issuer?: string
+  /** Required, except with a secret. Without it, a token that names an audience is refused. */
+  audience?: string
+  /** The claim that names the user: `sub` by default. Dots reach into objects. */
+  userClaim?: string
+  /** The claim that names the role, or lists several: `role` by default. */
+  roleClaim?: string
+  /** How far clocks may differ, in seconds. 5 by default. */
+  clockTolerance?: number
+  /** Lets in clients that have no token, as the role `default` and with no user. */
+  allowAnonymous?: boolean
+}
+
+/** What a `--config` file holds. Flags and the environment override it. */
+export interface Config
+  extends RolesDefinition,
+    Pick<HubOptions, 'authenticate' | 'notifier' | 'indexes' | 'limits' | 'dev'> {
+  /** 3000 by default. */
+  port?: number
+  /** `127.0.0.1` by default. */
+  host?: string
+  /** The SQLite folder, or a `.db` file, relative to the config file. */
+  data?: string
+  /** Instead of `data`: a URL, or the options of ioredis with an optional `url`. */
+  redis?: string | Record<string, unknown>
+  /** What Redis keys and channels start with. */
+  prefix?: string
+  /** Origins whose pages may connect, such as `https://example.com`. */
+  origins?: string[]
+  /** Addresses and CIDR ranges whose `X-Forwarded-For` is believed. */
+  trustedProxies?: string[]
+  logLevel?: 'info' | 'warn' | 'error' | 'silent'
+  /** How long calls may finish at a stop. 3000 by default. */
+  drainMs?: number
+  /** Instead of `authenticate`. */
+  jwt?: JwtSettings
+}
+
+/**
+ * Gives a config module its types, and returns it unchanged.
+ *
+ * @example
+ * export default defineConfig({ port: 8080, rules: { '/': { default: { send: false } } } })
+ */
+export const defineConfig = (config: Config): Config => config

@@ -1,0 +1,94 @@
+import { badConfig, messageOf } from '../failure'
+import { checks, withInfinity } from './check'
+import { checkSecret } from './check-jwt'
+import type { Config } from './config'
+import type { Check } from './fault'
+import { loadConfig } from './load'
+
+/** Each setting that a flag can give, with its variables in order of precedence. */
+const variables = {
+  port: ['PATHWIRE_PORT', 'PORT'],
+  host: ['PATHWIRE_HOST'],
+  data: ['PATHWIRE_DATA'],
+  redis: ['PATHWIRE_REDIS'],
+  prefix: ['PATHWIRE_PREFIX'],
+  logLevel: ['PATHWIRE_LOG_LEVEL'],
+  drainMs: ['PATHWIRE_DRAIN_MS'],
+}
+type Name = keyof typeof variables
+
+export type Flags = Partial<Record<Name | 'config', string>> & { dev?: boolean }
+export type Settings = Awaited<ReturnType<typeof readSettings>>
+
+const checked = (check: Check, value: string, source: string) => {
+  try {
+    check(value, [source])
+    return value
+  } catch (error) {
+    throw badConfig(messageOf(error))
+  }
+}
+
+/** An empty name is a script's mistake, and running with no rules instead would leave everything open. */
+export const configFile = ({ config }: Flags, env = process.env): string | undefined => {
+  const file = config ?? env.PATHWIRE_CONFIG
+  if (file === '') throw badConfig('--config or PATHWIRE_CONFIG is empty. Name a file, or leave it out.')
+  return file
+}
+
+/** The settings of tokens, with the secret that the environment may bring. */
+export const jwtOf = (
+  { jwt, authenticate }: Pick<Config, 'jwt' | 'authenticate'>,
+  env = process.env,
+): Config['jwt'] => {
+  const secret = env.PATHWIRE_JWT_SECRET
+  const hasOtherKey = jwt?.publicKey || jwt?.jwksUrl
+  if (secret === undefined) {
+    if (!jwt || jwt.secret || hasOtherKey) return jwt
+    throw badConfig("The config's jwt has no key. Set PATHWIRE_JWT_SECRET, or add publicKey or jwksUrl.")
+  }
+  if (authenticate || hasOtherKey)
+    throw badConfig('PATHWIRE_JWT_SECRET is set, but the config authenticates in another way. Remove one.')
+  return { ...jwt, secret: checked(checkSecret, secret, 'PATHWIRE_JWT_SECRET') }
+}
+
+/** Flags over the environment over the config file over the defaults. */
+export const readSettings = async (flags: Flags, env = process.env) => {
+  const file = configFile(flags, env)
+  const config = file ? await loadConfig(file) : {}
+
+  const fromFlag = (name: Name) => {
+    const flag = `--${name.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`
+    return flags[name] === undefined ? undefined : checked(checks[name], flags[name], flag)
+  }
+  const fromEnv = (name: Name) => {
+    const variable = variables[name].find((each) => env[each])
+    return variable && checked(checks[name], env[variable] as string, variable)
+  }
+  const given = (name: Name) => fromFlag(name) ?? fromEnv(name)
+
+  // `data` and `redis` are one choice, which the first source that names either makes.
+  const storeFrom = (read: typeof given) => {
+    const [data, redis] = [read('data'), read('redis')]
+    if (data && redis) {
+      const both = read === fromFlag ? '--data or --redis' : 'PATHWIRE_DATA or PATHWIRE_REDIS'
+      throw badConfig(`A hub has one store. Give either ${both}.`)
+    }
+    return data || redis ? { data, redis } : undefined
+  }
+  const { data = '.data', redis } = storeFrom(fromFlag) ?? storeFrom(fromEnv) ?? config
+  const prefix = given('prefix') ?? config.prefix
+  const redisOptions = typeof redis === 'string' ? { url: redis } : redis
+
+  return {
+    ...config,
+    port: Number(given('port') ?? config.port ?? 3000),
+    host: given('host') ?? config.host ?? '127.0.0.1',
+    logLevel: given('logLevel') ?? config.logLevel ?? 'info',
+    drainMs: Number(given('drainMs') ?? config.drainMs ?? 3000),
+    dev: flags.dev ?? config.dev,
+    limits: withInfinity(config.limits),
+    data,
+    redis: redisOptions && { ...redisOptions, ...(prefix && { prefix }) },
+  }
+}

@@ -1,0 +1,51 @@
+import { createHub } from '@pathwire/hub'
+import { createRoles } from '@pathwire/roles'
+import { redisBus, redisTransport } from '@pathwire/transport-redis'
+import { wsServer } from '@pathwire/transport-ws/server'
+import { type Flags, jwtOf, readSettings } from '../config/settings'
+import { stopSignal } from '../signals'
+import { createStore, databaseFile } from '../stores'
+import { createHttpServer, listen, type Phase } from './http'
+import { jwtAuthenticate } from './jwt'
+import { createLogger, discreetly } from './log'
+
+export const serve = async (flags: Flags): Promise<void> => {
+  const settings = await readSettings(flags)
+  const { roles, rules, redis, origins, trustedProxies, indexes, limits, notifier, dev } = settings
+  const logger = createLogger(settings.logLevel)
+  const jwt = jwtOf(settings)
+  const hub = createHub({
+    roles: createRoles({ roles, rules }),
+    store: await createStore(settings),
+    bus: redis && redisBus(redis),
+    authenticate: jwt
+      ? jwtAuthenticate(jwt, logger)
+      : settings.authenticate && discreetly(settings.authenticate),
+    indexes,
+    limits,
+    notifier,
+    dev,
+    logger,
+  })
+
+  let phase: Phase = 'starting'
+  const server = createHttpServer(hub, () => phase)
+  // The port comes first, so that a hub that cannot have it leaves no database behind.
+  await listen(server, settings)
+  server.on('error', (error) => logger.error({ error }, 'A connection could not be accepted.'))
+  const stopping = stopSignal()
+  try {
+    const { url } = await hub.listen(wsServer({ server, origins, trustedProxies }))
+    if (redis) await hub.listen(redisTransport(redis))
+    phase = 'serving'
+    const store = redis ? 'redis' : databaseFile(settings.data)
+    logger.info({ url, store, hub: hub.id }, `Listening on ${url}`)
+    const signal = await stopping
+    phase = 'draining'
+    logger.info({ signal }, 'Draining.')
+  } finally {
+    await hub.close({ drainMs: settings.drainMs })
+    server.close().closeAllConnections()
+  }
+  logger.info('Stopped.')
+}
