@@ -38,3 +38,9 @@ export const outcome = (call) =>
     () => 'ok',
     ({ code }) => code,
   )
+
+export const idsOf = (cursor) =>
+  cursor
+    .objects()
+    .map(({ id }) => id)
+    .join()

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest'
 import { coded, overEveryStack } from '../rig.fixture'
-import { everything, nothing, record, rolesOf } from '../roles.fixture'
+import { everything, idsOf, nothing, record, rolesOf } from '../roles.fixture'
 
 const hidden = { default: nothing, Service: everything }
 const roles = rolesOf({
@@ -9,11 +9,6 @@ const roles = rolesOf({
   '/doc/[h3]': hidden,
   '/doc/[a]/notes/[h4]': hidden,
 })
-const idsOf = (cursor) =>
-  cursor
-    .objects()
-    .map(({ id }) => id)
-    .join()
 
 overEveryStack((start) => {
   const fill = async (options = {}) => {

@@ -1,15 +1,10 @@
 import { createRoles } from '@pathwire/roles'
 import { expect, it } from 'vitest'
 import { coded, createRig, overEveryStack } from '../rig.fixture'
-import { byName, everything, nothing, outcome, record, rolesOf, send } from '../roles.fixture'
+import { byName, everything, idsOf, nothing, outcome, record, rolesOf, send } from '../roles.fixture'
 
 const pathOnly = (_, { path }) => path
 const placeOnly = (_, path) => path
-const idsOf = (cursor) =>
-  cursor
-    .objects()
-    .map(({ id }) => id)
-    .join()
 
 overEveryStack((start) => {
   it('shows a wildcard nothing of a path that a deeper rule denies', async () => {
