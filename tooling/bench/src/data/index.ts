@@ -1,0 +1,1 @@
+export { type DataOptions, type DataRow, measureData } from './measure-data'
