@@ -60,6 +60,7 @@ export const assemble = (options: HubOptions) => {
     limits,
     log,
     permissions,
+    asks.isAsked,
     {
       ...messages.handlers,
       ...requests.handlers,

@@ -39,6 +39,7 @@ export const createRig = ({ roles, ...options } = {}, serve = overMemory, shared
       (fields, message) => log.push({ level, message, ...fields }),
     ]),
   )
+  const lastSteps = []
   let only
 
   const addHub = async (overrides = {}) => {
@@ -69,6 +70,7 @@ export const createRig = ({ roles, ...options } = {}, serve = overMemory, shared
     const unexpected = clients.flatMap((storm) => storm.errors.splice(0))
     await Promise.all(clients.map((storm) => storm.close()))
     await Promise.all(hubs.map((hub) => hub.close({ drainMs: 0 })))
+    await Promise.all(lastSteps.map((step) => step()))
     expect(unexpected).toEqual([])
     expect(log.filter(({ level }) => level === 'error')).toEqual([])
   })
@@ -77,6 +79,8 @@ export const createRig = ({ roles, ...options } = {}, serve = overMemory, shared
     hubs,
     log,
     addHub,
+    /** For what clients and hubs need until they are closed. */
+    afterClose: (step) => lastSteps.push(step),
     idle,
     client,
     async clients(count, each) {

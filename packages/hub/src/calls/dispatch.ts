@@ -33,6 +33,7 @@ export const createDispatch = (
   limits: Limits,
   log: Logger,
   permissions: Permissions,
+  isAsked: (session: Session) => boolean,
   handlers: Handlers,
   signalHandlers: Omit<SignalHandlers, 'sync'>,
 ) => {
@@ -54,7 +55,8 @@ export const createDispatch = (
   )
 
   const sync: SignalHandlers['sync'] = (session, id) => {
-    const waiting = !mayAwaitItself(session) && session.order?.everything
+    // Only from inside a decision can a validator's flush be waiting for itself.
+    const waiting = !(mayAwaitItself(session) && isAsked(session)) && session.order?.everything
     if (!waiting) return session.push(`["ok",${id}]`)
     // Flushes have room of their own, so that one still works behind as many calls as are allowed.
     if (session.pending >= limits.pendingPerEndpoint * 2) {

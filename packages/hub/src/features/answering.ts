@@ -98,5 +98,10 @@ export const createAnswering = (
     decline: (session, id) => onReply(session, id, ['declined']),
   }
 
-  return { offer, signals, count: () => guests.size }
+  return {
+    offer,
+    signals,
+    count: () => guests.size,
+    hosts: (session: Session) => [...guests.values()].includes(session),
+  }
 }

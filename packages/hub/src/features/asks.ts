@@ -115,6 +115,7 @@ export const createAsks = (limits: Limits, directory: Directory, sessions: Sessi
     cancel,
     isReachable,
     count: () => open.size + answering.count(),
+    isAsked: (session: Session) => !!load.get(session)?.size || answering.hosts(session),
     congested: () => limitError('sendBufferBytes', limits.sendBufferBytes),
 
     /** The least busy of those that are online, taking turns on a tie. */

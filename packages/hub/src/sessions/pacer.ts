@@ -11,6 +11,8 @@ interface Reader {
 
 /** Sends results at the reader's pace, and bounds how many are held for it, so that they never overflow it. */
 export class Pacer {
+  /** How far its last frame went past the mark. That much is not held against the reader. */
+  overshoot = 0
   readonly #controller = new AbortController()
   readonly #mark: number
   #waitingForRoom: (() => void)[] = []
@@ -51,6 +53,7 @@ export class Pacer {
     }
     this.#check()
     send()
+    this.overshoot = Math.max(0, this.reader.channel.size - this.#mark)
   }
 
   /** Sends items, each already JSON, as the parts of a call's result. */
@@ -72,6 +75,7 @@ export class Pacer {
 
   wake(): void {
     if (this.reader.ended) this.#controller.abort()
+    if (this.reader.channel.size < this.#mark) this.overshoot = 0
     if (this.#waitingForRoom.length) for (const resolve of this.#waitingForRoom.splice(0)) resolve()
   }
 

@@ -87,7 +87,7 @@ export class Session implements Endpoint {
 
   push(frame: string): void {
     if (this.ended) return
-    if (this.channel.size > this.host.limits.sendBufferBytes) this.overflow()
+    if (this.channel.size - (this.#pacer?.overshoot ?? 0) > this.host.limits.sendBufferBytes) this.overflow()
     else this.channel.push(frame)
   }
 

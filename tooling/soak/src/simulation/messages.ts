@@ -54,8 +54,8 @@ export const messages = (world: World): Concern => {
 
   const flush = async (actor: Actor) => {
     const before = sent.filter(({ sender }) => sender === actor)
-    // A validator's flush does not wait for validators, since it could be waiting for itself.
-    const vouches = () => !validators.has(actor)
+    // While a validator decides, its flush does not wait for validators, since it could be waiting for itself.
+    const vouches = () => !actor.validates
     const flushed = await actor.storm.flush().then(vouches, () => false)
     if (!flushed) return
     const at = note('flushed', actor)
@@ -80,10 +80,10 @@ export const messages = (world: World): Concern => {
     listeners.push({ watcher, pattern })
   }
 
-  const validators = new Set<Actor>()
+  let validators = 0
   const validate = (actor: Actor) => {
-    if (validators.size > 1) return
-    validators.add(actor)
+    if (validators++ > 1) return
+    actor.validates = true
     world.watch(actor, 'message validator', (options) =>
       actor.storm.path('/room/[checked]/').onValidateMessage(async ({ n }: { n: number }, _, validator) => {
         await world.sleep(random.below(random.pick([20, 400])))

@@ -23,6 +23,7 @@ export interface Actor {
   /** What reached `onError`. */
   readonly errors: { at: number; error: PathwireError }[]
   closed: boolean
+  validates?: boolean
 }
 
 /** A listener, with the moments of its life. */

@@ -49,8 +49,9 @@ export const writes = (world: World): Concern => {
   }
 
   let validators = 0
-  const validate = (actor: Actor) =>
-    validators++ < 1 &&
+  const validate = (actor: Actor) => {
+    if (validators++) return
+    actor.validates = true
     world.watch(actor, 'data validator', (options) =>
       actor.storm.path(`${COLLECTION}/[*]/`).onValidateData(async (_value, _path, validator) => {
         await world.sleep(random.below(60))
@@ -58,6 +59,7 @@ export const writes = (world: World): Concern => {
         else validator.reject()
       }, options),
     )
+  }
 
   return {
     actions: [write, write, (actor) => random.chance(0.1) && validate(actor)],
