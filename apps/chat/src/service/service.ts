@@ -1,6 +1,6 @@
 import { serveRouter } from '@pathwire/bridge'
 import type { Router } from '@pathwire/router'
-import type { Storm } from '@pathwire/storm'
+import type { PathwireError, Storm } from '@pathwire/storm'
 import type { Chat } from '../contract'
 import { serveAuth } from './auth'
 import { addCommands } from './commands/commands'
@@ -11,6 +11,8 @@ import { forgetExpiredTokens } from './tokens'
 
 /** The chat's logic: a client like any other, with more rights. It resolves once a user can log in. */
 export const startService = async (storm: Storm<Chat>, app: Router, secret: string): Promise<void> => {
+  // A shutdown can cut off the news of a last message, which is nothing to alarm anybody with.
+  storm.onError((error) => (error as PathwireError).code === 'CLOSED' || console.error(error))
   await storm.connectAsRole('Service', secret)
   await createLobby(storm)
   await forgetExpiredTokens(storm)
