@@ -1,7 +1,7 @@
 import { CREATED } from './field'
 import { inIndexOrder } from './index-order'
 import { MULTIPLE, SINGLE } from './indexes'
-import { shorten } from './key'
+import { END, shorten } from './key'
 import { mergeRows, sortRows } from './ordering'
 import type { Query } from './query'
 import { type Reader, type Rows, walk } from './reader'
@@ -55,16 +55,18 @@ export const plansFor = (query: Query, indexed: readonly string[], size: number)
       others.unshift({ ordered: true, rows })
     } else if (single?.every(isPoint) && multiple?.every(isPoint)) {
       // The entries of one value are in creation order.
-      const stems = [
-        ...single.map(([key]) => SINGLE + shorten(key)),
-        ...multiple.map(([key]) => MULTIPLE + shorten(key)),
-      ]
       const options = { field, reverse, limit: Math.ceil(size / (single.length || 1)) }
-      const rows = (reader: Reader) =>
-        mergeRows(
+      const rows = async function* (reader: Reader) {
+        const stems = single.map(([key]) => SINGLE + shorten(key))
+        // Most fields hold no arrays, and one look at that section then saves one for each value.
+        const arrays = { field, from: MULTIPLE, to: MULTIPLE + END, reverse: false, limit: 1 }
+        if (multiple.length < 2 || (await reader.page(arrays)).entries.length)
+          stems.push(...multiple.map(([key]) => MULTIPLE + shorten(key)))
+        yield* mergeRows(
           stems.map((stem) => walk(reader, [[stem + first, stem + last]], options)),
           byAge,
         )
+      }
       equalities.push({ ordered: byCreation, rows })
     } else if (single && multiple) {
       const spans = [...inSection(SINGLE, single), ...inSection(MULTIPLE, multiple)]

@@ -1,3 +1,4 @@
+import { Budget } from './budget'
 import { badQuery, type Condition, checkField, checkJson, parseFilter, quote } from './condition'
 import { CREATED, isField, isObject, lookup, parse, sortKey } from './field'
 import { keyOf } from './key'
@@ -50,7 +51,8 @@ const comparator = (order: readonly Order[]): Query['compare'] => {
   const keysOf = (row: Row) => {
     let keys = cache.get(row)
     if (!keys) {
-      keys = fields.map(({ read, direction }) => sortKey(read(row), direction))
+      const budget = new Budget(row.json)
+      keys = fields.map(({ read, direction }) => sortKey(read(row, budget), direction, budget))
       cache.set(row, keys)
     }
     return keys
