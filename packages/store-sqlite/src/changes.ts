@@ -5,6 +5,7 @@ import {
   escapeText,
   idNumber,
   type Operation,
+  type Outcome,
   RECEIPT_MS,
   type Row,
   type Write,
@@ -96,6 +97,20 @@ export const createChanges = (
     collection.size--
   }
 
+  /** False if the operation has a receipt already. Trying to add one saves looking for it first. */
+  const remember = (collection: string, { id, memo }: Operation, outcomes: Outcome[]) => {
+    receipts++
+    return !!database.run(
+      `INSERT INTO receipts VALUES (?1, ?2, ?3, ?4)
+       ON CONFLICT DO UPDATE SET expires = ?3, receipt = ?4 WHERE expires <= ?5`,
+      escapeText(collection),
+      escapeText(id),
+      now + RECEIPT_MS,
+      JSON.stringify({ outcome: outcomes.at(-1), memo }),
+      now,
+    )
+  }
+
   return {
     reserveUpTo(name, id) {
       const collection = change(name)
@@ -105,9 +120,11 @@ export const createChanges = (
 
     write(writes, operation) {
       const last = writes.at(-1)
-      const receipt = operation && last && readReceipt(database, last.collection, operation.id)
-      if (receipt) return { status: 'repeated', receipt }
       const outcomes = decideWrites(writes, headOf, find)
+      if (operation && last && !(outcomes && remember(last.collection, operation, outcomes))) {
+        const receipt = readReceipt(database, last.collection, operation.id, now)
+        if (receipt) return { status: 'repeated', receipt }
+      }
       if (!outcomes) return { status: 'conflict' }
 
       outcomes.forEach(({ kind, version, created }, at) => {
@@ -117,16 +134,6 @@ export const createChanges = (
         else if (kind === 'created') insert(change(collection), { id, version, created, json })
         else update(find(collection) as Collection, { id, version, created, json })
       })
-      if (operation && last) {
-        receipts++
-        database.run(
-          'REPLACE INTO receipts VALUES (?, ?, ?, ?)',
-          escapeText(last.collection),
-          escapeText(operation.id),
-          now + RECEIPT_MS,
-          JSON.stringify({ outcome: outcomes.at(-1), memo: operation.memo }),
-        )
-      }
       return { status: 'applied', outcomes }
     },
 

@@ -19,7 +19,8 @@ export interface Database {
   readonly file: string
   /** Runs statements that are not kept. */
   exec(sql: string): void
-  run(sql: string, ...values: Value[]): void
+  /** Gives the number of rows that it changed. */
+  run(sql: string, ...values: Value[]): number
   /** The columns of the first row. */
   get<Columns extends unknown[]>(sql: string, ...values: Value[]): Columns | undefined
   /** The rows of a query whose one column is named `item`, and holds JSON. */
@@ -79,7 +80,7 @@ export const openDatabase = (file: string): Database => {
   const database: Database = {
     file,
     exec: (sql) => void connection.exec(sql),
-    run: (sql, ...values) => void using(sql, (statement) => statement.run(values)),
+    run: (sql, ...values) => using(sql, (statement) => statement.run(values)).changes,
     get: <Columns>(sql: string, ...values: Value[]) =>
       using(sql, (statement) => statement.get(values)) as Columns | undefined,
 

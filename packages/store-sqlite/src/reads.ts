@@ -45,12 +45,13 @@ export const readReceipt = (
   database: Database,
   collection: string,
   operation: string,
+  now = Date.now(),
 ): Receipt | undefined => {
   const found = database.get<[string]>(
     'SELECT receipt FROM receipts WHERE operation = ? AND collection = ? AND expires > ?',
     escapeText(operation),
     escapeText(collection),
-    Date.now(),
+    now,
   )
   return found && JSON.parse(found[0])
 }
@@ -65,6 +66,14 @@ export const firstFreeId = (database: Database, collection: string, from: number
     escapeText(collection),
     from,
   )?.[0] ?? from
+
+/** The lowest number from `from` on that a caller has chosen as an id. */
+export const firstChosenId = (database: Database, collection: string, from: number): number =>
+  database.get<[number]>(
+    `SELECT id FROM chosen WHERE collection = ${COLLECTION} AND id >= ? ORDER BY id LIMIT 1`,
+    escapeText(collection),
+    from,
+  )?.[0] ?? Number.POSITIVE_INFINITY
 
 // Large values are left out, and read one by one until the page is full.
 const COLUMNS = 'id, version, objects.created, iif(octet_length(json) <= 4096, json, NULL)'

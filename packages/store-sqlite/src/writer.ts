@@ -2,7 +2,7 @@ import { idNumber, type Store } from '@pathwire/store'
 import { type Changes, createChanges } from './changes'
 import type { Database } from './database'
 import { useError } from './errors'
-import { firstFreeId, readCollection } from './reads'
+import { firstChosenId, firstFreeId, readCollection } from './reads'
 
 export interface Writer extends Pick<Store, 'write' | 'restore'> {
   reserve(collection: string): string
@@ -28,9 +28,18 @@ export const createWriter = (database: Database, fieldsOf: Store['indexed']): Wr
   const claimed = new Set<string>()
   /** The last reserved ids. They go with the next commit: one that a crash forgets belongs to no object. */
   const reserved = new Map<string, number>()
+  /** Until the next commit, the ids between the last reserved one and this are known to be free in the file. */
+  const freeBelow = new Map<string, number>()
   let scheduled: NodeJS.Immediate | undefined
 
+  const nextFree = (collection: string, from: number) => {
+    const chosen = freeBelow.get(collection) ?? firstChosenId(database, collection, from)
+    freeBelow.set(collection, chosen)
+    return from < chosen ? from : firstFreeId(database, collection, from)
+  }
+
   const commit = (jobs: Job[]) => {
+    freeBelow.clear()
     try {
       const answers = database.transaction(() => {
         const changes = createChanges(database, fieldsOf)
@@ -90,7 +99,7 @@ export const createWriter = (database: Database, fieldsOf: Store['indexed']): Wr
 
     reserve(collection) {
       let id = reserved.get(collection) ?? readCollection(database, collection)?.reserved ?? 0
-      do id = firstFreeId(database, collection, id + 1)
+      do id = nextFree(collection, id + 1)
       while (claimed.has(`${id} ${collection}`))
       if (reserved.set(collection, id).size > MAX_UNSAVED_COUNTERS) schedule()
       return `${id}`
