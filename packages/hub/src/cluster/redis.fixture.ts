@@ -1,25 +1,14 @@
 import { redisStore } from '@pathwire/store-redis'
-import { startChild, startRedis, tcpProxy } from '@pathwire/test-support'
+import { startChild } from '@pathwire/test-support'
 import { redisBus } from '@pathwire/transport-redis'
 import { wsClient } from '@pathwire/transport-ws'
-import { Redis } from 'ioredis'
 import { expect, onTestFinished } from 'vitest'
+import { ownRedis, proxyTo } from '../../../transport-redis/src/rig.fixture'
 import { createRig } from '../rig.fixture'
 import { createTestRoles } from './roles.fixture'
 
 /** For tests that wait for a lease to run out. A loaded machine can stall a process for a second. */
 export const SHORT_LEASE = { leaseMs: 2000 }
-
-/** A Redis for one test, with a client to inspect it. */
-export const ownRedis = async (config = [], options = {}) => {
-  const redis = await startRedis(config, options)
-  const admin = new Redis(redis.url, { lazyConnect: true, retryStrategy: () => 20 }).on('error', () => {})
-  onTestFinished(() => {
-    admin.disconnect()
-    return redis.close()
-  })
-  return { ...redis, admin }
-}
 
 export const on = (where) => ({ bus: redisBus(where), store: redisStore(where) })
 
@@ -48,12 +37,7 @@ export const redisRig = async ({ config = [], limits = {} } = {}) => {
         resume: () => child.process.kill('SIGCONT'),
       }
     },
-    async proxy() {
-      const proxy = await tcpProxy(redis.port)
-      onTestFinished(() => proxy.close())
-      const subscriber = () => [...proxy.connections].findLast(({ greeting }) => /subscribe/i.test(greeting))
-      return Object.assign(proxy, { url: `redis://127.0.0.1:${proxy.port}`, subscriber })
-    },
+    proxy: () => proxyTo(redis),
     leases: async () => (await redis.admin.zrange('pathwire:bus:leases', 0, -1)).sort(),
   }
 }

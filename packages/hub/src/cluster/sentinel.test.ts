@@ -1,7 +1,8 @@
 import { describeRedis } from '@pathwire/test-support'
 import { expect, it } from 'vitest'
+import { ownRedis } from '../../../transport-redis/src/rig.fixture'
 import { createRig } from '../rig.fixture'
-import { getsThrough, listen, on, ownRedis, watchPresence, whole } from './redis.fixture'
+import { getsThrough, listen, on, watchPresence, whole } from './redis.fixture'
 
 describeRedis('behind Sentinel', () => {
   it('outlives the primary, and follows the replica back to the last write that it had', async () => {
