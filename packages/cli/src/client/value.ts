@@ -11,7 +11,12 @@ const isKept = (text: string) => {
 
 /** JSON.parse would round a long id, and turn 1e999 into a null, in silence. */
 const hasInexactNumber = (json: string) =>
-  !(json.replace(/\\./g, '').replace(/"[^"]*"/g, '').match(/\d[\d.eE+-]*/g) ?? []).every(isKept)
+  !(
+    json
+      .replace(/\\./g, '')
+      .replace(/"[^"]*"/g, '')
+      .match(/\d[\d.eE+-]*/g) ?? []
+  ).every(isKept)
 
 /** The message leaves out the text, which may be credentials. */
 export const parseJson = (text: string, name: string, fix = ''): unknown => {

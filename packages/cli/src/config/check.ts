@@ -31,20 +31,20 @@ export const checks: Record<keyof Config | '$schema', Check> = {
   roles: acceptedBy((roles) => createRoles({ roles: roles ?? null })),
   rules: acceptedBy((rules) => createRoles({ rules: rules ?? null })),
   indexes: acceptedBy((indexes) => indexedFields([indexes])),
-  limits: acceptedBy((limits) => createHub({ limits: withInfinity(limits) })),
+  limits: acceptedBy((limits) => createHub({ limits: asNumbers(limits) })),
   jwt: checkJwt,
   authenticate: must((value) => typeof value === 'function', 'a function, in a JavaScript config'),
   notifier: acceptedBy((notifier) => createHub({ notifier })),
   $schema: text,
 }
 
-/** JSON cannot hold `Infinity`, so there it is text, as in a role's settings. */
-export const withInfinity = (limits: Config['limits']): Config['limits'] =>
+/** JSON holds `Infinity` only as text, and what a module takes from the environment is text too. */
+export const asNumbers = (limits: Config['limits']): Config['limits'] =>
   isPlain(limits)
     ? Object.fromEntries(
         Object.entries<unknown>(limits).map(([name, limit]) => [
           name,
-          limit === 'Infinity' ? Infinity : limit,
+          typeof limit === 'string' && /^(\d+|Infinity)$/.test(limit) ? Number(limit) : limit,
         ]),
       )
     : limits

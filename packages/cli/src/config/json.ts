@@ -27,6 +27,13 @@ const fixes: Record<string, string> = {
   InvalidCharacter: 'This text has a control character. Write a tab as \\t.',
 }
 
+/** What the parser takes for just another stray symbol. */
+const slips: [start: RegExp, fix: string][] = [
+  [/^[^\S \t\n]|^\p{Cf}/u, 'This is an invisible character, such as a no-break space. Remove it.'],
+  [/^(Infinity|NaN)\b/, 'JSON has no such number. Write digits, or for a rate "Infinity" in quotes.'],
+  [/^```/, 'This is the fence of a Markdown block. Remove the line.'],
+]
+
 /** Reads JSON that may have comments and trailing commas. A repeated key would undo a rule, and is refused. */
 export const parseJson = (text: string, file: string): Source => {
   const at = (offset: number) => {
@@ -37,11 +44,9 @@ export const parseJson = (text: string, file: string): Source => {
   const root = parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: true })
   const [first] = errors
   if (first) {
-    const isOddSpace = /^[^\S \t\n]|^\p{Cf}/u.test(text.slice(first.offset))
-    const fix = isOddSpace
-      ? 'This is an invisible character, such as a no-break space. Remove it.'
-      : fixes[printParseErrorCode(first.error)]
-    throw badConfig(`${at(first.offset)}: ${fix ?? fixes.InvalidSymbol}`)
+    const [, special] = slips.find(([start]) => start.test(text.slice(first.offset))) ?? []
+    const fix = special ?? fixes[printParseErrorCode(first.error)] ?? fixes.InvalidSymbol
+    throw badConfig(`${at(first.offset)}: ${fix}`)
   }
   if (!root) throw badConfig(`${at(0)}: The file is empty. Write {} for the defaults.`)
 

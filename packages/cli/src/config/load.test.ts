@@ -35,6 +35,8 @@ describe('a JSON config', () => {
     ['{"port":\u00a01}', '1:9: This is an invisible character'],
     ['{"data": "C:\\data"}', '1:10: This text has a bad escape.'],
     ['{"port": 1', '1:11: An object is not closed.'],
+    ['{"limits": {"opsPerSecond": Infinity}}', '1:29: JSON has no such number.'],
+    ['```json\n{}\n```', '1:1: This is the fence of a Markdown block.'],
     ['// nothing', '1:1: The file is empty.'],
     ['[]', '1:1: A config must be an object'],
     ['{"port": 70000}', '1:2: port must be a whole number from 0 to 65535.'],
@@ -106,6 +108,14 @@ describe('settings', () => {
       data: join(dirname(config), 'here'),
     })
     expect(await readSettings({}, { PORT: '8' })).toMatchObject({ port: 8, host: '127.0.0.1', data: '.data' })
+  })
+
+  it('read limits that are written as text', async () => {
+    const config = fileWith('hub.json', '{"limits": {"valueBytes": "65536", "opsPerSecond": "Infinity"}}')
+    expect((await readSettings({ config }, {})).limits).toEqual({
+      valueBytes: 65_536,
+      opsPerSecond: Infinity,
+    })
   })
 
   it('take the store from the first source that names one', async () => {

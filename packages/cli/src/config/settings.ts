@@ -1,5 +1,5 @@
 import { badConfig, messageOf } from '../failure'
-import { checks, withInfinity } from './check'
+import { asNumbers, checks } from './check'
 import { checkSecret } from './check-jwt'
 import type { Config } from './config'
 import type { Check } from './fault'
@@ -87,7 +87,7 @@ export const readSettings = async (flags: Flags, env = process.env) => {
     logLevel: given('logLevel') ?? config.logLevel ?? 'info',
     drainMs: Number(given('drainMs') ?? config.drainMs ?? 3000),
     dev: flags.dev ?? config.dev,
-    limits: withInfinity(config.limits),
+    limits: asNumbers(config.limits),
     data,
     redis: redisOptions && { ...redisOptions, ...(prefix && { prefix }) },
   }
