@@ -55,6 +55,7 @@ const createWorld = (dice) => {
       watcher.path('/news').onMessage((message) => node.heard.push(message), { onGap }).ready,
       watcher.path('/work').onRequest((id) => world.runs.push(id)).ready,
     ])
+    for (const room of rooms.slice(1)) listen(node, room)
     node.readyAt = ++world.clock
     node.bornAt = Date.now()
     world.nodes.push(node)
@@ -160,7 +161,7 @@ const check = async ({ nodes, errors, calls, messages, runs }) => {
 const step = fc.tuple(
   fc.constantFrom(
     ...'listen listen listen stop stop send send send send request request write crowd'.split(' '),
-    ...'lose delay partition cutOff wipe heal heal kill close join'.split(' '),
+    ...'lose lose delay partition partition cutOff wipe heal heal kill close join'.split(' '),
   ),
   fc.nat(9),
   fc.nat(999),
@@ -186,5 +187,5 @@ it('agrees, settles every call and loses nothing in silence, whatever the bus do
       vi.clearAllTimers()
     }
   })
-  await fc.assert(property, { numRuns: Number(process.env.PROPERTY_RUNS ?? 30) })
+  await fc.assert(property, { endOnFailure: true, numRuns: Number(process.env.PROPERTY_RUNS ?? 30) })
 }, 600_000)
