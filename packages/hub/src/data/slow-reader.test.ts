@@ -10,7 +10,7 @@ describe.each([
 ])('over %s', (_, serve) => {
   it.each([
     [400, 4000],
-    [8, 40_000],
+    [8, 200_000],
   ])('gives a slow reader %i objects of %i bytes in every kind of result', async (count, bytes) => {
     const [writer, reader] = await createRig({ limits: { sendBufferBytes } }, serve).clients(2)
     const values = range(count).map((n) => `${n}`.padEnd(bytes, '.'))
