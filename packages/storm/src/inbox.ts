@@ -20,7 +20,12 @@ export const receive = (wire: Wire, session: Session, frame: HubFrame): void => 
       break
     case 'error': {
       const [, id, ...error] = frame
-      ;(id ? calls.get(id) : { fail: wire.report })?.fail(fromWireError(...error))
+      const call = calls.get(id)
+      if (!id) wire.report(fromWireError(...error))
+      if (!call) break
+      // The hub has forgotten it, and needs no `stop`.
+      call.sent = false
+      call.fail(fromWireError(...error))
       break
     }
     case 'ask':

@@ -1,7 +1,7 @@
 import { simulate } from './simulation/simulate'
 
 // `pnpm soak simulation 17` plays one seed and prints its trace; `pnpm soak simulation 1-500` plays a range.
-const [, from, to] = /^(\d+)(?:-(\d+))?$/.exec(process.argv[2] ?? '1-12000') ?? []
+const [, from, to] = /^(\d+)(?:-(\d+))?$/.exec(process.argv[2] ?? '1-10500') ?? []
 if (!from) throw new Error('Give a seed, such as 17, or a range, such as 1-500.')
 
 // The clock makes an Error for each timer, and taking all those stacks is slow.

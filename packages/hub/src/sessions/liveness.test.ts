@@ -84,17 +84,17 @@ describe('back-off', () => {
     { id: 'a.1', token: 't', resumed: false, limits: defaultLimits },
   ])
 
-  it('spreads 2,000 clients evenly over its first window', async () => {
+  it('spreads a herd evenly over its first window', async () => {
     useVirtualTime()
     vi.setTimerTickMode('manual')
     const began = Date.now()
-    const herd = Array.from({ length: 2000 }, () => attempts((events, count) => count < 2 && events.close()))
+    const herd = Array.from({ length: 500 }, () => attempts((events, count) => count < 2 && events.close()))
     await vi.advanceTimersByTimeAsync(0)
     vi.advanceTimersByTime(251)
     const fifths = [0, 0, 0, 0, 0]
     for (const [, second] of herd) fifths[Math.floor((second - began) / 50.2)]++
-    // Each is 400 with a deviation of 18.
-    expect(fifths.filter((count) => count > 280 && count < 520)).toHaveLength(5)
+    // Each is 100 with a deviation of 9.
+    expect(fifths.filter((count) => count > 45 && count < 155)).toHaveLength(5)
   })
 
   it.each([

@@ -67,10 +67,10 @@ describe('a sender', () => {
     expect(admin.errors.splice(0)).toEqual([coded('OUTCOME_UNKNOWN', { path: '/x' }), coded('CLOSED')])
   })
 
-  it('hears nothing at a close behind much other traffic', async () => {
+  it('hears nothing when a close has to wait longer for an acknowledgement than for its flush', async () => {
     const sender = await start().client()
     await hear(sender.path('/x'))
-    sender.network.delay(() => sender.network.connects * 5)
+    sender.network.delay(5)
     const closing = sender.close()
     sender.path('/x').sendMessage('x'.repeat(70_000))
     sender.path('/x').sendMessage('x'.repeat(70_000))
