@@ -3,6 +3,7 @@ packages:
   - apps/*
   - tooling/*
 
-# These ship their binaries as optional dependencies, so their install scripts have nothing to do.
+# These come with their binaries, so their install scripts have nothing to do.
 ignoredBuiltDependencies:
+  - bufferutil
   - esbuild

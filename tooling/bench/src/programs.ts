@@ -1,0 +1,45 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { mkdtempSync, rmSync } from 'node:fs'
+import { type AddressInfo, createServer } from 'node:net'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+
+export const freePort = async (): Promise<number> => {
+  const server = createServer().listen(0, '127.0.0.1')
+  await once(server, 'listening')
+  const { port } = server.address() as AddressInfo
+  await once(server.close(), 'close')
+  return port
+}
+
+/** It is removed when this process ends. */
+export const scratchFolder = (): string => {
+  const folder = mkdtempSync(join(tmpdir(), 'pathwire-bench-'))
+  process.on('exit', () => rmSync(folder, { recursive: true, force: true }))
+  return folder
+}
+
+/** Resolves once the program prints `ready`. It ends with this process. */
+export const startProgram = (program: string, args: string[], ready: RegExp) =>
+  new Promise<void>((resolve, reject) => {
+    // Debian puts nats-server where only root's PATH looks.
+    const child = spawn(program, args, { env: { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` } })
+    process.on('exit', () => child.kill('SIGKILL'))
+    child.on('error', () =>
+      reject(new Error(`${program} is not on the PATH. Install it to run this benchmark.`)),
+    )
+    child.on('exit', () => reject(new Error(`${program} ended before it was ready.`)))
+    for (const stream of [child.stdout, child.stderr])
+      stream.on('data', (text) => ready.test(`${text}`) && resolve())
+  })
+
+export const startRedis = async (): Promise<string> => {
+  const port = await freePort()
+  await startProgram(
+    'redis-server',
+    ['--port', `${port}`, '--bind', '127.0.0.1', '--save', ''],
+    /Ready to accept/,
+  )
+  return `redis://127.0.0.1:${port}`
+}

@@ -1,0 +1,47 @@
+// A server or a load, in a process of its own. It runs the tasks that its parent sends.
+import { startRedis } from './programs'
+import { type ServerOptions, type SystemName, systems } from './systems/system'
+
+type Options = Record<string, number | boolean>
+
+const tasks = {
+  redis: startRedis,
+
+  serve: async (name: SystemName, options: ServerOptions) => (await systems[name]()).serve(options),
+
+  cpu() {
+    const { user, system } = process.cpuUsage()
+    return user + system
+  },
+
+  memory() {
+    globalThis.gc?.()
+    globalThis.gc?.()
+    const { heapUsed, rss } = process.memoryUsage()
+    return { heapUsed, rss }
+  },
+
+  async network(
+    load: 'fanOut' | 'requests' | 'latency' | 'idle',
+    name: SystemName,
+    urls: string[],
+    options: Options,
+  ) {
+    return (await import('./loads/network'))[load](await systems[name](), urls, options)
+  },
+
+  async hub(load: 'deliveries' | 'writes', urls: string[], options: Options) {
+    return (await import('./loads/hub'))[load](await systems.Pathwire(), urls, options)
+  },
+
+  async inProcess(load: 'match' | 'dispatch' | 'bareWrites', name: string, options: Options) {
+    return (await import('./loads/in-process'))[load](name, options)
+  },
+}
+
+export type Tasks = typeof tasks
+
+process.on('disconnect', () => process.exit())
+process.on('message', async ({ task, args }: { task: keyof Tasks; args: unknown[] }) => {
+  process.send?.({ result: await (tasks[task] as (...args: unknown[]) => unknown)(...args) })
+})
