@@ -28,6 +28,13 @@ it('reports wrong code by file and line, and asks less of JavaScript', () => {
       '```text',
       'no code at all',
       '```',
+      '```ts',
+      '// shared.ts',
+      'export const one = 1',
+      '```',
+      '```ts',
+      "import { one } from './shared.js'",
+      '```',
     ],
     'b.md': [
       '```js',
@@ -41,7 +48,7 @@ it('reports wrong code by file and line, and asks less of JavaScript', () => {
     ],
   })
   const { blocks, problems } = checkSnippets(folder, ['a.md', 'b.md'])
-  expect(blocks).toBe(4)
+  expect(blocks).toBe(6)
   expect(problems.slice(0, 5)).toEqual([
     expect.stringMatching(/^a\.md:4:11: Argument of type 'number'/),
     expect.stringMatching(/^a\.md:7:1: Cannot find name 'path'/),

@@ -65,12 +65,12 @@ it('fails a package that has no CommonJS build', async () => {
 
 it('reports what publint and arethetypeswrong find', async () => {
   const exports = { types: './index.d.cts', default: './index.js' }
-  const manifest = { name: '@pathwire/a', version: '1.0.0', type: 'module', exports }
+  const manifest = { name: '@pathwire/a', version: '1.0.0', type: 'module', exports, bin: './absent.js' }
   const code = 'export const a = 1'
   const cwd = projectWith({ 'package.json': JSON.stringify(manifest), 'index.js': code, 'index.d.cts': code })
   await run('tar', ['-czf', 'a.tgz', '-C', 'node_modules/@pathwire', 'a'], { cwd })
   const bytes = readFileSync(join(cwd, 'a.tgz'))
-  expect(await publintProblems({ bytes })).toContainEqual(expect.stringContaining('types'))
+  expect(await publintProblems({ bytes })).toContainEqual(expect.stringContaining('absent.js'))
   expect(await typeProblems({ bytes })).toContainEqual(expect.stringContaining('FalseCJS'))
 })
 

@@ -42,7 +42,10 @@ export const loadEntries = (cwd: string, specifiers: string[]): Promise<string> 
 export const declarationProblems = (cwd: string, specifiers: string[]): string[] => {
   const files = ['types.mts', 'types.cts'].map((name) => join(cwd, name))
   for (const file of files)
-    writeFileSync(file, specifiers.map((each, index) => `export * as m${index} from '${each}'\n`).join(''))
+    writeFileSync(
+      file,
+      specifiers.map((each, index) => `import type * as m${index} from '${each}'\n`).join(''),
+    )
   const program = ts.createProgram(files, {
     module: ts.ModuleKind.Node16,
     target: ts.ScriptTarget.ES2022,

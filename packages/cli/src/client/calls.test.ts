@@ -71,6 +71,7 @@ it('asks one responder, a stream or all, and names those who listen', async () =
 it('tells a request that nobody takes from one that may have run', async () => {
   const { storm, run } = await setUp()
   expectFailure(await run(['request', '/a']), 1, 'NO_RESPONDER')
+  expectFailure(await run(['request', '/a', '--collect']), 1, 'NO_RESPONDER')
   await storm.path('/a').onRequest(() => {}).ready
   expectFailure(await run(['request', '/a', '--timeout', '3000']), 4, 'TIMEOUT')
 })

@@ -47,6 +47,8 @@ export const request = async (
     if (flags.stream) for await (const chunk of target.streamRequest(data, options)) await print(chunk)
     else if (flags.collect) {
       const { values, errors } = await target.collectRequest(data, options)
+      if (!values.length && !errors.length)
+        throw new PathwireError('NO_RESPONDER', `Nobody answers requests on ${target.path}`)
       for (const answer of values) await print(answer)
       const [first] = errors
       const count = `${errors.length} of ${errors.length + values.length} responders failed`
