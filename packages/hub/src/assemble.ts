@@ -61,6 +61,7 @@ export const assemble = (options: HubOptions) => {
     log,
     permissions,
     asks.isAsked,
+    messages.flush,
     {
       ...messages.handlers,
       ...requests.handlers,

@@ -72,10 +72,12 @@ export class Channel {
       for (let index = 0; index < runs.length; index++) {
         // An acknowledgement never overtakes the errors that the acknowledged frames caused.
         const ack = index + 1 < runs.length ? this.#reported : this.#received
-        const batch = `[${++this.#sent},${ack},${runs[index]}]`
+        const head = `[${++this.#sent},${ack},`
+        const batch = `${head}${runs[index]}]`
         this.#kept.push(batch)
         this.size += batch.length
-        this.link?.send(batch)
+        // Joined afresh: sending flattens a string into a copy, and the kept one can go on sharing its frames.
+        this.link?.send(`${head}${runs[index]}]`)
       }
       if (this.#marked > this.#sent) this.#marked = this.#sent
     } else if (always || this.#reported < this.#received) this.link?.send(`[0,${this.#received}]`)

@@ -89,6 +89,7 @@ export interface Notices {
   miss: [id: number, ...WireError]
   done: [id: number]
   message: [path: string, ...WireEndpoint, data: Json]
+  messages: [path: string, ...WireEndpoint, values: Json[]]
   change: [path: string, ...WireEndpoint, kind: ChangeKind, version: number, digest: number, data?: Json]
   presence: [path: string, ...WireEndpoint, state: 'started' | 'ended' | 'disconnected']
   introduction: [path: string, ...WireEndpoint, object: WireObject]

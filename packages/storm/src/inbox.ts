@@ -11,6 +11,9 @@ export const receive = (wire: Wire, session: Session, frame: HubFrame): void => 
     case 'introduction':
       wire.routes.deliver(frame)
       break
+    case 'messages':
+      for (const data of frame[4]) wire.routes.deliver(['message', frame[1], frame[2], frame[3], data])
+      break
     case 'ok':
     case 'begin':
     case 'part':

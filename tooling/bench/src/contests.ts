@@ -136,9 +136,11 @@ export const contests: Contest[] = [
     title: 'Deliveries to 100 listeners',
     section: 'costs',
     figures: ['perSecond', 'cpuMicros'],
-    contenders: each(['bursts of 100', 'one at a time'], (name) =>
-      network('Pathwire', 'fanOut', { burst: name === 'one at a time' ? 1 : 100 }),
-    ),
+    contenders: {
+      'bursts of 100 on one path': network('Pathwire', 'fanOut', { burst: 100 }),
+      'bursts of 100 on two paths in turn': network('Pathwire', 'fanOut', { burst: 100, topics: 2 }),
+      'one at a time': network('Pathwire', 'fanOut', { burst: 1 }),
+    },
   },
   {
     name: 'router',

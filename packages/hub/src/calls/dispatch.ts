@@ -34,6 +34,7 @@ export const createDispatch = (
   log: Logger,
   permissions: Permissions,
   isAsked: (session: Session) => boolean,
+  flushMessages: () => void,
   handlers: Handlers,
   signalHandlers: Omit<SignalHandlers, 'sync'>,
 ) => {
@@ -95,6 +96,7 @@ export const createDispatch = (
       for (let index = 2; index < batch.length && !session.ended; index++) {
         const frame = batch[index] as OperationFrame
         const fields: unknown[] = frame
+        if (frame[0] !== 'send') flushMessages()
         const operation = operations.get(frame[0])
         if (!operation) {
           signals.get(frame[0])?.(session, fields[1], fields[2], fields[3])
@@ -115,6 +117,7 @@ export const createDispatch = (
           call.fail(error)
         }
       }
+      flushMessages()
       return refused
     },
   }

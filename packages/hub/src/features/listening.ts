@@ -94,7 +94,7 @@ export const createListening = (
     },
 
     /** Gives one frame, once, to each session of this hub that listens on the path and has the right to. */
-    deliver(kind: Kind, key: Key, path: Path, frame: string, except?: string) {
+    deliver(kind: Kind, key: Key, path: Path, frame: string, except?: string, count = 1) {
       const own = ++stamp
       for (const group of directory.match(kind, path)) {
         for (const listener of group) {
@@ -102,7 +102,7 @@ export const createListening = (
           if (session.stamp === own || session.id === except || !session.access.can(key, path)) continue
           session.stamp = own
           session.push(frame)
-          deliveries++
+          deliveries += count
         }
       }
     },

@@ -3,12 +3,12 @@ import type { Limits } from '@pathwire/protocol'
 import type { Call, Handlers } from '../calls/call'
 import { orderOf } from '../calls/order'
 import type { Permissions } from '../calls/permissions'
-import { busAway, type Cluster } from '../cluster/cluster'
+import type { Cluster } from '../cluster/cluster'
 import type { Directory } from '../directory/directory'
 import { createEvent } from '../event'
-import { parse } from '../paths'
 import type { Session } from '../sessions/session'
 import { encodeValue } from '../values'
+import { createBroadcast } from './broadcast'
 import type { Listening } from './listening'
 import type { Validation } from './validation'
 
@@ -25,16 +25,13 @@ export const createMessages = (
   /** On the sender's hub alone, so once in a cluster. */
   const published = createEvent<[path: Path, json: string, sender: Session]>()
 
-  const publish = (call: Call, json: string) => {
+  const broadcast = createBroadcast(limits, directory, cluster, listening)
+
+  /** `inBatch` says that the dispatcher is at work, and will flush. */
+  const publish = (call: Call, json: string, inBatch?: boolean) => {
     const { path, session } = call
-    const frame = `["message",${JSON.stringify(path.text)},${session.sender},${json}]`
-    const hubs = directory.hubsFor('message', path)
-    if (hubs.length) {
-      if (!cluster.isAvailable()) throw busAway()
-      const forwarded = JSON.stringify(['message', path.text, frame])
-      for (const hub of hubs) cluster.tell(hub, forwarded)
-    }
-    listening.deliver('message', 'receive', path, frame)
+    const hubs = broadcast.add(path, session, json)
+    if (call.id || !inBatch) broadcast.flush()
     published.emit(path, json, session)
     const arrived = call.id && hubs.length ? cluster.barrier(hubs) : undefined
     if (arrived) call.track(() => arrived.then(() => call.ok(), unconfirmed(call)))
@@ -44,16 +41,12 @@ export const createMessages = (
   // It has left this hub, so "try again" would be wrong.
   const unconfirmed = (call: Call) => (cause: unknown) => call.fail(outcomeUnknown(cause))
 
-  cluster.on('message', (_, path: string, frame: string) =>
-    listening.deliver('message', 'receive', parse(path), frame),
-  )
-
   const handlers: Pick<Handlers, 'send' | 'onMessage'> = {
     send(call, data) {
       const { path, session } = call
       const json = encodeValue(data, limits, path)
       const plan = validation.plan('message', session, path)
-      if (!plan && !session.order?.isBusy(path)) return publish(call, json)
+      if (!plan && !session.order?.isBusy(path)) return publish(call, json, true)
 
       orderOf(session).run(call, { bytes: json.length }, async ({ finished }) => {
         const accepted = plan ? await validation.run(plan, session, path, json) : json
@@ -66,7 +59,7 @@ export const createMessages = (
     onMessage: (call) => listening.listen(call, 'message'),
   }
 
-  return { handlers, published }
+  return { handlers, published, flush: broadcast.flush }
 }
 
 const outcomeUnknown = (cause: unknown) =>

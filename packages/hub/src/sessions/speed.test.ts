@@ -19,7 +19,7 @@ it('sends all the frames of a tick as one text, in both directions and with no t
   await a.flush()
   vi.runOnlyPendingTimers()
   const frameCounts = (texts) => texts.filter(([sequence]) => sequence).map(({ length }) => length - 2)
-  expect([frameCounts(fromA), frameCounts(toListener), heard.length]).toEqual([[101], [200], 200])
+  expect([frameCounts(fromA), frameCounts(toListener), heard.length]).toEqual([[101], [2], 200])
 })
 
 it('lets acknowledgements ride on other traffic, and otherwise sends few', async () => {
@@ -88,7 +88,7 @@ it('takes a message, a request and its answer from socket to socket without a pr
     promisesOf(() => service.send('[2,0,["answer",1,"answered"]]')),
   ]).toEqual([0, 0])
   expect([service.texts.at(-1), caller.texts.at(-1)]).toEqual([
-    expect.stringMatching(/"message".*"message".*"ask"/),
+    expect.stringMatching(/"messages".*\[1,2\].*"ask"/),
     expect.stringContaining('["ok",2,"answered"]'),
   ])
   expect(promisesOf(() => caller.send('[2,0,["get",3,"/x/[1]/"]]'))).toBeGreaterThan(0)

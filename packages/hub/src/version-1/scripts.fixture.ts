@@ -36,6 +36,13 @@ export const scripts = {
     await a.path('/room/[7]/').sendMessage(null, { ack: true })
   },
 
+  async bursts(a, b) {
+    const heard = calls()
+    await b.path('/n').onMessage(heard).ready
+    for (const data of [1, [2], null]) a.path('/n').sendMessage(data)
+    for (const data of [1, [2], null]) assert.deepEqual((await heard.next())[0], data)
+  },
+
   async requests(a, b) {
     assert.equal(await codeOf(a.path('/double').sendRequest(1)), 'NO_RESPONDER')
     await b.path('/double').onRequest((n, { fail }) => (n ? n * 2 : fail('Not zero.'))).ready
