@@ -1,9 +1,15 @@
 import { PathwireError } from '@pathwire/core'
 
-/** Splitting comes first, so that an escaped slash stays inside its segment. */
+/**
+ * Splitting comes first, so that an escaped slash stays inside its segment. Text is normalised as in a storm path,
+ * so that another spelling of a name does not slip past its guard.
+ */
 export const readSegments = ({ pathname }: URL): string[] => {
   try {
-    return pathname.split('/').filter(Boolean).map(decodeURIComponent)
+    return pathname
+      .split('/')
+      .filter(Boolean)
+      .map((segment) => decodeURIComponent(segment).normalize())
   } catch {
     throw new PathwireError('BAD_PATH', 'The URL has a malformed escape. Write a percent sign as %25.')
   }

@@ -171,3 +171,16 @@ test('a caller that hangs up aborts the handler', async () => {
   await expect.poll(() => aborted).toHaveBeenCalledOnce()
   expect(errors).toEqual([])
 })
+
+test('guards a name in either Unicode form', async () => {
+  const { fetch } = await start({
+    'caf\u00e9/**': (request) => request.error('Closed.'),
+    '-public :shop/till': ({ params }) => params.shop,
+  })
+  const opens = async (shop) => (await fetch(`${shop}/till`)).ok
+  expect([await opens('bar'), await opens('caf%C3%A9'), await opens('cafe%CC%81')]).toEqual([
+    true,
+    false,
+    false,
+  ])
+})

@@ -11,7 +11,8 @@ export type Permissions = ReturnType<typeof createPermissions>
 
 const concrete = (path: Path) => (path.isPattern ? parsePath(path.text) : path)
 
-const object = (path: Path) => {
+/** The path or pattern, if it can name an object. */
+export const object = (path: Path) => {
   const last = path.segments.at(-1) ?? ''
   // In a pattern, `*`, `**` and `:name` can stand for an id too.
   if (isId(last) || /^(\*\*?$|:.)/s.test(last)) return path

@@ -3,6 +3,7 @@ import { exceeds, type Limits, limitError, type TargetKind } from '@pathwire/pro
 import type { Roles } from '@pathwire/roles'
 import type { Call, Handlers } from '../calls/call'
 import type { Cluster } from '../cluster/cluster'
+import { changeEverywhere } from '../cluster/everywhere'
 import { createJournal } from '../cluster/journal'
 import { type Directory, hubOf, whoIs } from '../directory/directory'
 import type { Session } from '../sessions/session'
@@ -55,7 +56,7 @@ export const createEndpoints = (
       change(find(id), ...args)
       await cluster.barrier()
     })
-    return async (id: string, ...args: Args) => procedure.on(hubFor(id), id, ...args).then(() => undefined)
+    return async (id: string, ...args: Args) => procedure.on(hubFor(id), id, ...args)
   }
 
   const hubFor = (id: string) => {
@@ -112,12 +113,11 @@ export const createEndpoints = (
         )
       }
       const change: RoleChange = [action, role, call.path.text]
-      call.later(async () => {
+      changeEverywhere(cluster, call, async () => {
         const changing = kind === 'user' ? changeUser([target, change]) : changeEndpoint(target, change)
         // Both finish before either's failure is told: an endpoint that has just left may still have subscriptions.
         for (const outcome of await Promise.allSettled([changing, afterRoleChange(kind, target, change)]))
           if (outcome.status === 'rejected') throw outcome.reason
-        return undefined
       })
     }
 
@@ -129,14 +129,14 @@ export const createEndpoints = (
     removeRole: changeRole('remove'),
     identify(call, user, id) {
       checkName(user)
-      call.later(() => identify(id, user))
+      changeEverywhere(cluster, call, () => identify(id, user))
     },
-    disconnect: (call, id) => call.later(() => disconnect(id)),
+    disconnect: (call, id) => changeEverywhere(cluster, call, () => disconnect(id)),
     getState: (call, id) => call.later(() => getState.on(hubFor(id), id)),
     setState(call, patch, id) {
       if (!isObject(patch)) throw new PathwireError('BAD_VALUE', 'A patch of the state is an object.')
       encodeValue(patch, limits)
-      call.later(() => setState(id, patch))
+      changeEverywhere(cluster, call, () => setState(id, patch))
     },
   }
 

@@ -3,6 +3,7 @@ import type { Limits } from '@pathwire/protocol'
 import type { Distribution, RoleSettings, Roles } from '@pathwire/roles'
 import type { Call, Handlers } from '../calls/call'
 import type { Cluster } from '../cluster/cluster'
+import { changeEverywhere } from '../cluster/everywhere'
 import { createJournal } from '../cluster/journal'
 import { encodeValue } from '../values'
 
@@ -19,7 +20,7 @@ export const createSetup = (limits: Limits, roles: Roles, cluster: Cluster, dev:
 
   const change = (call: Call, ...change: Change) => {
     encodeValue(change[2], limits)
-    call.later(() => spread(change).then(() => undefined))
+    changeEverywhere(cluster, call, () => spread(change))
   }
 
   const handlers: Pick<Handlers, 'setupRole' | 'setupRules'> = {

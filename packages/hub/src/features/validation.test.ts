@@ -207,3 +207,9 @@ describe('requiresValidation', () => {
     expect(rig.log).toMatchObject([{ level: 'warn', pattern: '/a/*' }])
   })
 })
+
+it('refuses a validator of data on a path where it could never be asked', async () => {
+  const storm = await createRig().client()
+  await expect(storm.path('/items').onValidateData(() => {}).ready).rejects.toEqual(coded('BAD_PATH'))
+  await expect(storm.path('/items/**').onValidateData(() => {}).ready).resolves.toBeUndefined()
+})

@@ -3,6 +3,7 @@ import type { ChangeKind, Limits, ValidatedKind } from '@pathwire/protocol'
 import type { Roles } from '@pathwire/roles'
 import { errorFrame, type Handlers } from '../calls/call'
 import { orderOf } from '../calls/order'
+import { object } from '../calls/permissions'
 import { busAway, type Cluster } from '../cluster/cluster'
 import { type Directory, isInForce, type Listener } from '../directory/directory'
 import type { Logger } from '../log'
@@ -71,6 +72,8 @@ export const createValidation = (
   const handlers: Pick<Handlers, 'onValidate'> = {
     onValidate(call, kind) {
       const { path, session } = call
+      // Unlike a rule, a validator does not cover what is below it, so on a collection it would guard nothing.
+      if (kind === 'data') object(path)
       const fields = { endpoint: session.id, pattern: path.text }
       if (!session.access.possible('canValidate', path)) {
         log.warn(fields, 'This validator will never be asked: its endpoint lacks canValidate there.')

@@ -112,6 +112,9 @@ export class Connection implements LinkEvents, Attachment {
     // Without a word, so that a client with several addresses takes this one for gone.
     if (!this.reception.isOpen()) return this.hangUp()
 
+    const dismissal = sessions.dismissed.get(hello.resume ?? '')
+    if (dismissal) return this.hangUp(dismissal)
+
     const earlier = sessions.byToken.get(hello.resume ?? '')
     // From an address that its role does not allow, a token is worth nothing.
     if (earlier && !earlier.ended && !doorman.refusal(earlier.role, peer, earlier.vouched)) {

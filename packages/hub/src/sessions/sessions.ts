@@ -10,6 +10,8 @@ import { type Attachment, Session, type SessionHost } from './session'
 
 /** How long an acknowledgement waits for other traffic to ride on. */
 const ACK_MS = 50
+/** How many dismissals are kept for clients that may not have heard them. */
+const DISMISSALS = 10_000
 
 export const byeOf = (retry: boolean, error?: PathwireError): string =>
   JSON.stringify(['bye', retry, ...(error ? toWireError(error) : [])])
@@ -28,6 +30,7 @@ export const createSessions = (
   const byToken = new Map<string, Session>()
   /** By their client's key, the orders of ended sessions that still have work under way. */
   const unfinished = new Map<string, Order>()
+  const dismissed = new Map<string, string>()
   const owing = new Set<Channel>()
   let due: Channel[] = []
   let ackTimer: NodeJS.Timeout | undefined
@@ -75,7 +78,10 @@ export const createSessions = (
     byToken.delete(session.token)
     session.ended = true
     session.channel.flush()
-    release(session, byeOf(retry, error))
+    const bye = byeOf(retry, error)
+    release(session, bye)
+    if (!retry) dismissed.set(session.token, bye)
+    if (dismissed.size > DISMISSALS) dismissed.delete(dismissed.keys().next().value ?? '')
     session.wake()
     directory.removeEndpoint(session)
     bequeath(session)
@@ -110,6 +116,8 @@ export const createSessions = (
   return {
     all: byId as ReadonlyMap<string, Session>,
     byToken: byToken as ReadonlyMap<string, Session>,
+    /** By token, the last word of sessions whose clients are not to come back. */
+    dismissed: dismissed as ReadonlyMap<string, string>,
     end,
     detach,
     setState,
