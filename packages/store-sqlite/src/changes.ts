@@ -6,17 +6,23 @@ import {
   idNumber,
   type Operation,
   type Outcome,
-  RECEIPT_MS,
   type Row,
   type Write,
 } from '@pathwire/store'
 import type { Database } from './database'
 import { addEntries, removeEntries } from './indexes'
-import { type Collection, readCollection, readReceipt, readRow } from './reads'
+import { insertsInto } from './inserts'
+import { createLookups } from './lookups'
+import { type Collection, readCollection, readRow } from './reads'
+import { createReceipts } from './receipts'
 
-/** What can be done in one transaction. Counters are kept here, and written once by `finish`. */
+const objectInserts = insertsInto('objects', 5)
+
+/** What can be done in one transaction. Counters and new rows are kept here, and are all written by `finish`. */
 export interface Changes {
   reserveUpTo(collection: string, id: number): void
+  /** Announces a `write`, so that what all of them must look up is read together. */
+  expect(writes: readonly Write[], operation?: Operation): void
   write(writes: readonly Write[], operation?: Operation): Commit
   restore(state: CollectionState, rows: readonly Row[]): void
   finish(): void
@@ -26,10 +32,10 @@ export const createChanges = (
   database: Database,
   fieldsOf: (collection: string) => readonly string[],
 ): Changes => {
-  const now = Date.now()
   const known = new Map<string, Collection | undefined>()
   const changed = new Set<Collection>()
-  let receipts = 0
+  const receipts = createReceipts(database)
+  const inserts = objectInserts(database)
 
   const find = (name: string) => {
     if (!known.has(name)) known.set(name, readCollection(database, name))
@@ -46,11 +52,14 @@ export const createChanges = (
     return collection
   }
 
-  const headOf = (name: string, id: string) => {
-    const sql = 'SELECT version, created FROM objects WHERE collection = ? AND id = ?'
-    const found = database.get<[number, number]>(sql, find(name)?.id ?? null, escapeText(id))
-    return found && { version: found[0], created: found[1] }
-  }
+  const heads = createLookups<Pick<Row, 'version' | 'created'>>((name, ids) =>
+    database.all(
+      `SELECT json_array(key, json_object('version', version, 'created', created)) AS item
+       FROM json_each(?) CROSS JOIN objects ON collection = ? AND objects.id = value`,
+      ids,
+      find(name)?.id ?? null,
+    ),
+  )
 
   const choose = (collection: Collection, id = 0) => {
     if (id > collection.reserved)
@@ -69,14 +78,8 @@ export const createChanges = (
 
   const insert = (collection: Collection, row: Row) => {
     const { id, created, version, json } = row
-    database.run(
-      'INSERT INTO objects VALUES (?, ?, ?, ?, ?)',
-      collection.id,
-      escapeText(id),
-      created,
-      version,
-      escapeText(json),
-    )
+    inserts.add(collection.id, escapeText(id), created, version, escapeText(json))
+    heads.set(collection.name, id, row)
     index(collection, row)
     choose(collection, idNumber(id))
     collection.created = Math.max(collection.created, created)
@@ -84,31 +87,21 @@ export const createChanges = (
   }
 
   const update = (collection: Collection, row: Row) => {
+    inserts.flush()
     unindex(collection, row.id)
     const sql = 'UPDATE objects SET version = ?, json = ? WHERE collection = ? AND created = ?'
     database.run(sql, row.version, escapeText(row.json), collection.id, row.created)
+    heads.set(collection.name, row.id, row)
     index(collection, row)
   }
 
   const remove = (collection: Collection, id: string, version: number) => {
+    inserts.flush()
     unindex(collection, id)
     database.run('DELETE FROM objects WHERE collection = ? AND id = ?', collection.id, escapeText(id))
+    heads.set(collection.name, id, undefined)
     collection.deleted = Math.max(collection.deleted, version)
     collection.size--
-  }
-
-  /** False if the operation has a receipt already. Trying to add one saves looking for it first. */
-  const remember = (collection: string, { id, memo }: Operation, outcomes: Outcome[]) => {
-    receipts++
-    return !!database.run(
-      `INSERT INTO receipts VALUES (?1, ?2, ?3, ?4)
-       ON CONFLICT DO UPDATE SET expires = ?3, receipt = ?4 WHERE expires <= ?5`,
-      escapeText(collection),
-      escapeText(id),
-      now + RECEIPT_MS,
-      JSON.stringify({ outcome: outcomes.at(-1), memo }),
-      now,
-    )
   }
 
   return {
@@ -118,14 +111,19 @@ export const createChanges = (
       database.run('DELETE FROM chosen WHERE collection = ? AND id <= ?', collection.id, id)
     },
 
+    expect(writes, operation) {
+      const last = writes.at(-1)
+      for (const { collection, id } of writes) heads.expect(collection, id)
+      if (operation && last) receipts.expect(last.collection, operation.id)
+    },
+
     write(writes, operation) {
       const last = writes.at(-1)
-      const outcomes = decideWrites(writes, headOf, find)
-      if (operation && last && !(outcomes && remember(last.collection, operation, outcomes))) {
-        const receipt = readReceipt(database, last.collection, operation.id, now)
-        if (receipt) return { status: 'repeated', receipt }
-      }
+      const receipt = operation && last && receipts.find(last.collection, operation.id)
+      if (receipt) return { status: 'repeated', receipt }
+      const outcomes = decideWrites(writes, heads.get, find)
       if (!outcomes) return { status: 'conflict' }
+      if (operation && last) receipts.add(last.collection, operation, outcomes.at(-1) as Outcome)
 
       outcomes.forEach(({ kind, version, created }, at) => {
         const { collection, id, json } = writes[at] as Write
@@ -144,15 +142,12 @@ export const createChanges = (
     },
 
     finish() {
+      inserts.flush()
+      receipts.finish()
       for (const { id, size, created, deleted, reserved } of changed) {
         const sql = 'UPDATE collections SET size = ?, created = ?, deleted = ?, reserved = ? WHERE id = ?'
         database.run(sql, size, created, deleted, reserved, id)
       }
-      if (!receipts) return
-      // More old receipts go than new ones came, but never so many that the commit is held up.
-      const sql =
-        'DELETE FROM receipts WHERE rowid IN (SELECT rowid FROM receipts WHERE expires <= ? LIMIT ?)'
-      database.run(sql, now, receipts + 100)
     },
   }
 }

@@ -12,7 +12,7 @@ import { dirname } from 'node:path'
 import Libsql from 'libsql'
 import { commitError, refusal } from './errors'
 
-type Value = string | number | null
+export type Value = string | number | null
 
 /** One open file, under the schema name `store`. Text must have been through `escapeText`. */
 export interface Database {

@@ -45,13 +45,12 @@ export const readReceipt = (
   database: Database,
   collection: string,
   operation: string,
-  now = Date.now(),
 ): Receipt | undefined => {
   const found = database.get<[string]>(
     'SELECT receipt FROM receipts WHERE operation = ? AND collection = ? AND expires > ?',
     escapeText(operation),
     escapeText(collection),
-    now,
+    Date.now(),
   )
   return found && JSON.parse(found[0])
 }

@@ -1,4 +1,4 @@
-import { idNumber, type Store } from '@pathwire/store'
+import { idNumber, type Operation, type Store, type Write } from '@pathwire/store'
 import { type Changes, createChanges } from './changes'
 import type { Database } from './database'
 import { useError } from './errors'
@@ -10,11 +10,13 @@ export interface Writer extends Pick<Store, 'write' | 'restore'> {
   flush(): void
 }
 
-interface Job {
+interface Job<Result = unknown> {
+  writes: readonly Write[]
+  operation: Operation | undefined
   /** The numeric ids that it may create, which `reserve` must pass over before they are in the file. */
   claims: string[]
-  /** Makes the changes, and returns what to do once they are committed. */
-  apply(changes: Changes): () => void
+  apply(changes: Changes): Result
+  resolve(result: Result): void
   fail(error: unknown): void
 }
 
@@ -41,15 +43,16 @@ export const createWriter = (database: Database, fieldsOf: Store['indexed']): Wr
   const commit = (jobs: Job[]) => {
     freeBelow.clear()
     try {
-      const answers = database.transaction(() => {
+      const results = database.transaction(() => {
         const changes = createChanges(database, fieldsOf)
         for (const [collection, id] of reserved) changes.reserveUpTo(collection, id)
-        const answers = jobs.map((job) => job.apply(changes))
+        for (const { writes, operation } of jobs) changes.expect(writes, operation)
+        const results = jobs.map((job) => job.apply(changes))
         changes.finish()
-        return answers
+        return results
       })
       reserved.clear()
-      for (const answer of answers) answer()
+      for (let at = 0; at < jobs.length; at++) jobs[at]?.resolve(results[at])
     } catch (cause) {
       const error = useError(database.file, cause)
       // One write that does not fit on the disk must not fail those that share its commit.
@@ -75,32 +78,36 @@ export const createWriter = (database: Database, fieldsOf: Store['indexed']): Wr
     })
   }
 
-  const enqueue = <Result>(claims: string[], act: (changes: Changes) => Result) =>
+  const claimsOf = (writes: readonly Write[]) => {
+    const claims: string[] = []
+    for (const { collection, id, json } of writes) {
+      const isAhead = (idNumber(id) ?? 0) > (reserved.get(collection) ?? 0)
+      if (isAhead && json !== undefined) claims.push(`${id} ${collection}`)
+    }
+    return claims
+  }
+
+  const enqueue = <Result>(
+    apply: Job<Result>['apply'],
+    writes: readonly Write[] = [],
+    operation?: Operation,
+  ) =>
     new Promise<Result>((resolve, fail) => {
+      const claims = claimsOf(writes)
       for (const claim of claims) claimed.add(claim)
-      const apply = (changes: Changes) => {
-        const result = act(changes)
-        return () => resolve(result)
-      }
-      queue.push({ claims, apply, fail })
+      queue.push({ writes, operation, claims, apply, resolve, fail })
       schedule()
     })
 
   return {
-    write: (writes, operation) =>
-      enqueue(
-        writes.flatMap(({ collection, id, json }) =>
-          json !== undefined && idNumber(id) ? `${id} ${collection}` : [],
-        ),
-        (changes) => changes.write(writes, operation),
-      ),
+    write: (writes, operation) => enqueue((changes) => changes.write(writes, operation), writes, operation),
 
-    restore: (state, rows) => enqueue([], (changes) => changes.restore(state, rows)),
+    restore: (state, rows) => enqueue((changes) => changes.restore(state, rows)),
 
     reserve(collection) {
       let id = reserved.get(collection) ?? readCollection(database, collection)?.reserved ?? 0
       do id = nextFree(collection, id + 1)
-      while (claimed.has(`${id} ${collection}`))
+      while (claimed.size && claimed.has(`${id} ${collection}`))
       if (reserved.set(collection, id).size > MAX_UNSAVED_COUNTERS) schedule()
       return `${id}`
     },

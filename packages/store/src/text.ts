@@ -1,5 +1,8 @@
 // biome-ignore-all lint/suspicious/noControlCharactersInRegex: NUL and the escape character are the subject
 
+/** Much quicker to test than the exact pattern is to replace. */
+const SUSPECT = /[\0\x01\ud800-\udfff]/
+
 /**
  * Any string as well-formed text without NUL, which a database keeps exactly. Ordinary text stays as it is.
  *
@@ -7,7 +10,9 @@
  * unescapeText(escapeText('half an emoji: \ud83d')) // the same string
  */
 export const escapeText = (text: string): string =>
-  text.replace(/[\0\x01\p{Cs}]/gu, (unit) => `\x01${unit.charCodeAt(0).toString(16).padStart(4, '0')}`)
+  SUSPECT.test(text)
+    ? text.replace(/[\0\x01\p{Cs}]/gu, (unit) => `\x01${unit.charCodeAt(0).toString(16).padStart(4, '0')}`)
+    : text
 
 /** Undoes `escapeText`. */
 export const unescapeText = (text: string): string =>
