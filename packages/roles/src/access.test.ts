@@ -12,6 +12,26 @@ describe('access', () => {
     expect(roles.access({ role: 'A' })).not.toBe(roles.access({}))
   })
 
+  it('tells an object that a rule or a grant mentions from its siblings', () => {
+    const roles = createRoles({
+      rules: {
+        '/': { default: { send: false }, Owner: { send: true } },
+        '/a/[open]': { default: { send: true } },
+      },
+    })
+    const access = roles.access({
+      grants: [
+        { role: 'Owner', scope: '/a/[mine]' },
+        { role: 'Owner', scope: '/b', except: ['/b/[lent]'] },
+      ],
+    })
+    const allowed = (...texts) => texts.filter((text) => access.can('send', parsePath(text)))
+    expect(allowed('/a/[1]', '/a/[open]', '/a/[mine]', '/a/[2]')).toEqual(['/a/[open]', '/a/[mine]'])
+    expect(allowed('/b/[1]', '/b/[lent]', '/b/[2]')).toEqual(['/b/[1]', '/b/[2]'])
+    roles.setup('/a/[2]').distribution({ default: { send: true } })
+    expect(allowed('/a/[1]', '/a/[2]', '/a/[3]')).toEqual(['/a/[2]'])
+  })
+
   it('keeps the grants that it was given', () => {
     const grants = held('Banned')
     const access = createRoles({ rules: { '/': { Banned: { send: false } } } }).access({ grants })

@@ -1,5 +1,5 @@
-import { type Path, PathwireError } from '@pathwire/core'
-import type { Cache, CachePool } from './cache'
+import { isId, type Path, PathwireError } from '@pathwire/core'
+import { type Cache, type CachePool, siblingsOf } from './cache'
 import { covers, overlaps, prefixOf } from './cover'
 import { allows, byDefault, decide } from './decide'
 import { isKey } from './distribution'
@@ -51,10 +51,14 @@ export class CachedAccess implements Access {
   readonly #cache: Cache = { entries: undefined, bytes: 0 }
   #limits: Pick<Access, 'rates' | 'devSetup'> | undefined
   #limitsVersion = -1
+  /** The ids that its grants mention, if any. */
+  readonly #ids: ReadonlySet<string> | undefined
 
   constructor(engine: Engine, holder: Holder) {
     this.#engine = engine
     this.#holder = holder
+    const ids = holder.grants.flatMap(({ scope, except }) => [scope, ...except].flat().filter(isId))
+    this.#ids = ids.length ? new Set(ids) : undefined
   }
 
   can(key: Key, path: Path): boolean {
@@ -65,11 +69,12 @@ export class CachedAccess implements Access {
   possible(key: Key, pattern: Path): boolean {
     const { rules, pool } = this.#engine
     if (!rules.all.size) return byDefault(rules, key)
-    const known = this.#cache.entries?.get(pattern.text)?.[key]
+    const text = this.#textOf(pattern)
+    const known = this.#cache.entries?.get(text)?.[key]
     if (typeof known === 'boolean') return known
     if (!isKey(key)) return false
     const verdict = (pattern.isPattern ? possible : allows)(rules, this.#holder, key, pattern)
-    pool.entry(this.#cache, pattern.text)[key] = verdict
+    pool.entry(this.#cache, text, pattern.text.length)[key] = verdict
     return verdict
   }
 
@@ -77,7 +82,7 @@ export class CachedAccess implements Access {
     if (path.isPattern) throw notConcrete(path)
     const { rules, pool } = this.#engine
     if (!rules.all.size) return undefined
-    const entry = pool.entry(this.#cache, path.text)
+    const entry = pool.entry(this.#cache, this.#textOf(path), path.text.length)
     if (entry.validation === undefined)
       entry.validation = decide(rules, this.#holder, 'requiresValidation', path) ?? null
     return entry.validation?.value
@@ -108,6 +113,13 @@ export class CachedAccess implements Access {
 
   get devSetup(): Access['devSetup'] {
     return this.#currentLimits().devSetup
+  }
+
+  /** Objects whose ids no rule or grant mentions have the same verdicts, so a new child is no miss. */
+  #textOf(path: Path): string {
+    const id = path.segments[path.segments.length - 1] ?? ''
+    const isAlike = isId(id) && !path.isPattern && !this.#engine.rules.named.has(id) && !this.#ids?.has(id)
+    return isAlike ? siblingsOf(path, id) : path.text
   }
 
   #currentLimits() {

@@ -1,3 +1,4 @@
+import type { Path } from '@pathwire/core'
 import type { Verdict } from './decide'
 import type { Key } from './types'
 
@@ -11,8 +12,8 @@ export interface Cache {
 
 /** One budget for all caches, so that their memory does not grow with the number of endpoints. */
 export interface CachePool {
-  /** The entry for a path's text, made if need be. */
-  entry(cache: Cache, text: string): Entry
+  /** The entry for a text, made if need be. A text that was cut from a longer one keeps all of that alive. */
+  entry(cache: Cache, text: string, length?: number): Entry
   clear(): void
 }
 
@@ -36,6 +37,19 @@ const emptyEntry = (): Entry => ({
   validation: undefined,
 })
 
+// One path is asked about many times in a row: for each step of a write, or each receiver of a message.
+let lastObject: Path | undefined
+let lastSiblings = ''
+
+/** A text that the objects of one collection share, and that no path has: `/room/[` for `/room/[7]/`. */
+export const siblingsOf = (object: Path, id: string): string => {
+  if (object !== lastObject) {
+    lastObject = object
+    lastSiblings = object.text.slice(0, -id.length)
+  }
+  return lastSiblings
+}
+
 export const createCachePool = (): CachePool => {
   const filled = new Set<Cache>()
   let bytes = 0
@@ -51,13 +65,13 @@ export const createCachePool = (): CachePool => {
 
   return {
     clear,
-    entry(cache, text) {
+    entry(cache, text, length = text.length) {
       const known = cache.entries?.get(text)
       if (known) return known
       if (cache.bytes > CACHE_BYTES) empty(cache)
       if (bytes > POOL_BYTES) clear()
 
-      const cost = ENTRY_BYTES + text.length * 2 + (cache.entries ? 0 : MAP_BYTES)
+      const cost = ENTRY_BYTES + length * 2 + (cache.entries ? 0 : MAP_BYTES)
       cache.bytes += cost
       bytes += cost
       filled.add(cache)

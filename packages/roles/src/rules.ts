@@ -12,6 +12,8 @@ export interface Rule {
 /** The rules, one for each prefix: `/a/[:id]`, `/a/[*]` and `/a/[*]/**` cover the same and are one rule. */
 export interface Rules {
   readonly all: ReadonlyMap<string, Rule>
+  /** Every segment that some rule's prefix has. */
+  readonly named: ReadonlySet<string>
   merge(pattern: Path, byRole: [role: string, values: Values][]): void
   /** The rules that cover a concrete path, the one that overrides the others first. */
   covering(path: Path): Rule[]
@@ -19,6 +21,7 @@ export interface Rules {
 
 export const createRules = (): Rules => {
   const all = new Map<string, Rule>()
+  const named = new Set<string>()
   const index = createPatternIndex<Rule>()
 
   const ruleAt = (pattern: Path): Rule => {
@@ -28,6 +31,7 @@ export const createRules = (): Rules => {
     if (!rule) {
       rule = { text: pattern.text, prefix, byRole: new Map() }
       all.set(id, rule)
+      for (const segment of prefix) named.add(segment)
       index.add(fromSegments([...prefix, '**']), rule)
     }
     return rule
@@ -35,6 +39,7 @@ export const createRules = (): Rules => {
 
   return {
     all,
+    named,
     merge(pattern, entries) {
       for (const [role, values] of entries) {
         // A rule that sets nothing must not count as one: having rules changes defaults and silences a warning.
