@@ -1,30 +1,9 @@
 import type { Path } from '@pathwire/core'
 import type { Session } from '../sessions/session'
 import type { Call } from './call'
+import { Tails, type Ticket, type Turn } from './tails'
 
-type Turn = Promise<unknown> | undefined
-
-/** For each key, a promise for everything that was added under it, kept only while that is unfinished. */
-export class Tails {
-  readonly #tails = new Map<string, Promise<unknown>>()
-
-  get(key: string): Turn {
-    return this.#tails.get(key)
-  }
-
-  startingWith(prefix: string): Turn {
-    return Promise.all([...this.#tails].filter(([key]) => key.startsWith(prefix)).map(([, tail]) => tail))
-  }
-
-  /** `done` must never reject. */
-  add(key: string, done: Promise<unknown>): void {
-    const before = this.#tails.get(key)
-    const tail: Promise<unknown> = (before ? before.then(() => done) : done).then(() => {
-      if (this.#tails.get(key) === tail) this.#tails.delete(key)
-    })
-    this.#tails.set(key, tail)
-  }
-}
+export { Tails }
 
 export interface Step {
   /** The JSON that it holds while it waits. */
@@ -33,13 +12,24 @@ export interface Step {
   writes?: Path
 }
 
-export interface Place {
+/** An operation's place among those on its path. A turn is undefined once there is nothing to wait for. */
+export class Place {
+  constructor(
+    private readonly finishing: Ticket,
+    private readonly submitting: Ticket,
+    /** Says that this one is in the store's queue. */
+    readonly submit: () => void,
+  ) {}
+
   /** The earlier operations on the path are finished. */
-  finished: Turn
+  get finished(): Turn {
+    return this.finishing.before?.passed
+  }
+
   /** They are finished or in the store's own queue, which is enough for a write that reads nothing. */
-  submitted: Turn
-  /** Says that this one is in the store's queue. */
-  submit(): void
+  get submitted(): Turn {
+    return this.submitting.before?.passed
+  }
 }
 
 /** Keeps one session's operations on one path in order, while each waits for validators or the store. */
@@ -65,7 +55,7 @@ export class Order {
   }
 
   isBusy(path: Path): boolean {
-    return !!this.#finished.get(path.text)
+    return this.#finished.has(path.text)
   }
 
   writesIn(collection: Path): Turn {
@@ -84,20 +74,22 @@ export class Order {
     this.#all.add('', done)
   }
 
-  /** Starts `work` at once, so that validators can be asked side by side. It waits for its place before it acts. */
+  /**
+   * Starts `work` at once, so that validators can be asked side by side. It waits for its place before it acts, and
+   * must be async: one that throws would keep its place for ever.
+   */
   run(call: Call, { bytes, writes }: Step, work: (place: Place) => Promise<unknown>): void {
     call.hold(bytes)
-    const key = call.path.text
-    let submit!: () => void
-    const submitted = new Promise<void>((resolve) => {
-      submit = resolve
-    })
-    const place = { finished: this.#finished.get(key), submitted: this.#submitted.get(key), submit }
+    const finishing = this.#finished.enter(call.path.text)
+    const submitting = this.#submitted.enter(call.path.text)
+    const place = new Place(finishing, submitting, () => this.#submitted.leave(submitting))
     const done = call.track(() => work(place))
-    done.then(submit)
-    this.#finished.add(key, done)
-    this.#submitted.add(key, submitted)
-    if (writes) this.#writes.add(writes.text, done)
+    const writing = writes && this.#writes.enter(writes.text)
+    done.then(() => {
+      place.submit()
+      this.#finished.leave(finishing)
+      if (writing) this.#writes.leave(writing)
+    })
   }
 
   /** A validator's wait for its writes to other paths ends when one reaches a validator, which may be itself. */

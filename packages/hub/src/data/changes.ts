@@ -19,6 +19,8 @@ export interface Change {
 
 export interface ObjectWrite {
   path: Path
+  /** Where the store keeps it, if the writer knows that already. */
+  place?: Pick<Write, 'collection' | 'id'>
   json: string | undefined
   ifVersion?: number
 }
@@ -45,7 +47,6 @@ export const createChanges = (store: Store, watch: StoreWatch, directory: Direct
   }
 
   const announce = (change: Change) => {
-    if (!directory.count('data') && !directory.count('query')) return
     if (cluster.peers.size) {
       const { path } = change
       const hubs = new Set([
@@ -84,13 +85,18 @@ export const createChanges = (store: Store, watch: StoreWatch, directory: Direct
   ) => {
     let result: Commit
     try {
-      const placed = writes.map(({ path, json, ifVersion }) => ({ ...placeOf(path), json, ifVersion }))
-      result = await store.write([...hidden, ...placed], operation)
+      const placed = writes.map(({ path, place = placeOf(path), json, ifVersion }) => ({
+        collection: place.collection,
+        id: place.id,
+        json,
+        ifVersion,
+      }))
+      result = await store.write(hidden.length ? [...hidden, ...placed] : placed, operation)
     } catch (error) {
       if (!(error instanceof PathwireError) || error.code === 'OUTCOME_UNKNOWN') watch.doubt()
       throw error
     }
-    if (result.status !== 'applied') return result
+    if (result.status !== 'applied' || !(directory.count('data') || directory.count('query'))) return result
     for (const [index, { path, json }] of writes.entries()) {
       const { kind, version, created } = result.outcomes[hidden.length + index] ?? {}
       if (kind && kind !== 'unchanged')

@@ -32,23 +32,26 @@ export const createCreation = (
 
   /** The id comes first, so that rules and validators see the concrete path. */
   const prepare = async ({ session, path: collection }: Call, json: string) => {
-    const path: Path = childOf(collection, await store.reserve(collection.text))
+    const id = await store.reserve(collection.text)
+    const path: Path = childOf(collection, id)
     permissions.demand(session, 'write', path)
     const plan = validation.plan('data', session, path)
     const change = { kind: 'created', previous: undefined } as const
-    return { path, json: plan ? await validation.run(plan, session, path, json, change) : json, ifVersion: 0 }
+    const accepted = plan ? await validation.run(plan, session, path, json, change) : json
+    return { path, place: { collection: collection.text, id }, json: accepted, ifVersion: 0 }
   }
 
   const handlers: Pick<Handlers, 'create' | 'getOrCreate'> = {
     create(call, data) {
       const json = encodeValue(data, limits, call.path)
-      writing.run(call, call.path, json.length, ({ submitted, submit }) =>
+      writing.run(call, call.path, json.length, (place) =>
         writing.insist(async () => {
           const write = await prepare(call, json)
+          const { submitted, submit } = place
           if (submitted) await submitted
           const committing = writing.commit(call, [write], json)
           submit()
-          return committing
+          return await committing
         }),
       )
     },

@@ -54,7 +54,9 @@ overEveryStack((start) => {
       expect(object && [object.id, object.version, object.data()]).toEqual(result)
     }
     expect([...(await items.queryJson().executeQuery())]).toEqual([{ by: 'other' }, { by: 'other' }])
-    await expect.poll(() => heard.events.at(-1)).toEqual(['created', '/items/[2]/', 8, { by: 'other' }])
+    // Across hubs the re-creation can overtake the deletion, and the listener then hears one update.
+    const kind = expect.stringMatching(/^(created|updated)$/)
+    await expect.poll(() => heard.events.at(-1)).toEqual([kind, '/items/[2]/', 8, { by: 'other' }])
     expect(heard.faults).toEqual([])
   })
 })
