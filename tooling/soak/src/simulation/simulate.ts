@@ -20,9 +20,12 @@ export interface Run {
   counts: Map<string, number>
 }
 
-/** Waits until nothing has happened for longer than any time-out. */
-const untilQuiet = async ({ trace, sleep, hub }: World) => {
-  for (let length = -1; length < trace.length || hub()?.stats().sessions !== hub()?.stats().connected; ) {
+/** Waits until everybody is connected, and nothing has happened for longer than any time-out of the hub. */
+const untilQuiet = async ({ trace, sleep, hub, live }: World) => {
+  const isAnyoneAway = () =>
+    hub()?.stats().sessions !== hub()?.stats().connected ||
+    live().some(({ storm }) => storm.status !== 'connected')
+  for (let length = -1; length < trace.length || isAnyoneAway(); ) {
     length = trace.length
     await sleep(3500)
   }
