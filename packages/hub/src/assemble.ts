@@ -51,7 +51,7 @@ export const assemble = (options: HubOptions) => {
   const requests = createRequests(limits, permissions, directory, cluster, listening, asks, validation)
 
   const watch = createStoreWatch(store, limits, log, cluster)
-  const changes = createChanges(store, watch, directory, cluster)
+  const changes = createChanges(store, log, watch, directory, cluster)
   const writing = createWriting(store, limits, permissions, changes)
   const behind = whenBehind(log, watch, listening)
   const push = createPush(notifier, limits, log, roles, store, watch, directory, cluster, messages)

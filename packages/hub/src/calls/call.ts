@@ -31,6 +31,7 @@ export interface CallHost {
   readonly limits: Limits
   readonly log: Logger
   failed(error: PathwireError): void
+  isAsked(session: Session): boolean
 }
 
 /** One operation of one session. It settles once. */
@@ -47,6 +48,11 @@ export class Call {
     readonly id: number,
     public path: Path,
   ) {}
+
+  /** Whether its session has a request or a validation to answer just now. */
+  get isAnswering(): boolean {
+    return this.host.isAsked(this.session)
+  }
 
   get settled(): boolean {
     return this.#settled

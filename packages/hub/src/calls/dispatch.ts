@@ -12,7 +12,6 @@ import {
 import type { Logger } from '../log'
 import type { Session } from '../sessions/session'
 import { Call, type CallHost, errorFrame, type Handlers, type SignalHandlers } from './call'
-import { mayAwaitItself } from './order'
 import type { Permissions } from './permissions'
 
 type Fields = [unknown?, unknown?, unknown?, unknown?]
@@ -42,6 +41,7 @@ export const createDispatch = (
   const host: CallHost = {
     limits,
     log,
+    isAsked,
     failed: ({ code }) => failures.set(code, (failures.get(code) ?? 0) + 1),
   }
   const operations = new Map(
@@ -57,7 +57,8 @@ export const createDispatch = (
 
   const sync: SignalHandlers['sync'] = (session, id) => {
     // Only from inside a decision can a validator's flush be waiting for itself.
-    const waiting = !(mayAwaitItself(session) && isAsked(session)) && session.order?.everything
+    const mayBeDeciding = session.validators > 0 && session.order?.judged.any && isAsked(session)
+    const waiting = !mayBeDeciding && session.order?.everything
     if (!waiting) return session.push(`["ok",${id}]`)
     // Flushes have room of their own, so that one still works behind as many calls as are allowed.
     if (session.pending >= limits.pendingPerEndpoint * 2) {

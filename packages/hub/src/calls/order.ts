@@ -1,6 +1,7 @@
 import type { Path } from '@pathwire/core'
 import type { Session } from '../sessions/session'
 import type { Call } from './call'
+import { Judged } from './judged'
 import { Tails, type Ticket, type Turn } from './tails'
 
 export { Tails }
@@ -34,8 +35,7 @@ export class Place {
 
 /** Keeps one session's operations on one path in order, while each waits for validators or the store. */
 export class Order {
-  #validating = 0
-  readonly #impatient = new Set<() => void>()
+  readonly judged = new Judged()
   readonly #finished = new Tails()
   readonly #submitted = new Tails()
   readonly #writes = new Tails()
@@ -44,26 +44,23 @@ export class Order {
   /** `session` changes when the client's next session takes this order over. */
   constructor(public session: Session) {}
 
-  /** How many of the session's operations are with a validator just now. */
-  get validating(): number {
-    return this.#validating
-  }
-
-  set validating(count: number) {
-    this.#validating = count
-    if (count) for (const goAhead of this.#impatient) goAhead()
-  }
-
   isBusy(path: Path): boolean {
     return this.#finished.has(path.text)
   }
 
+  /** Everything on the path so far has finished. */
+  finished(path: Path): Turn {
+    return this.#finished.get(path.text)
+  }
+
   writesIn(collection: Path): Turn {
-    return this.#unlessValidating(this.#writes.get(collection.text))
+    const turn = this.#writes.get(collection.text)
+    // A validator stops waiting for its own write when that reaches a validator, which may be itself.
+    return turn && this.session.validators ? this.judged.cutShort(turn, collection) : turn
   }
 
   writesBelow(object: Path): Turn {
-    return this.#unlessValidating(this.#writes.startingWith(object.text))
+    return this.#writes.startingWith(object.text)
   }
 
   get everything(): Turn {
@@ -91,19 +88,6 @@ export class Order {
       if (writing) this.#writes.leave(writing)
     })
   }
-
-  /** A validator's wait for its writes to other paths ends when one reaches a validator, which may be itself. */
-  #unlessValidating(turn: Turn): Turn {
-    if (!turn || !this.session.validators) return turn
-    return new Promise<void>((resolve) => {
-      const goAhead = () => {
-        this.#impatient.delete(goAhead)
-        resolve()
-      }
-      this.#impatient.add(goAhead)
-      turn.then(goAhead)
-    })
-  }
 }
 
 export const orderOf = (session: Session): Order => {
@@ -112,8 +96,9 @@ export const orderOf = (session: Session): Order => {
 }
 
 /**
- * A validator that waits for its own session's operations, while one of those waits for a validator, could be
- * waiting for itself. Its reads and flushes therefore go ahead.
+ * A call that is made while its session is answering may come from a validator's decision, or from a request that a
+ * validator is waiting for. If it then waited for the session's operations in `scope` while one that holds those up
+ * is being judged, it could be waiting for itself, so it goes ahead of them. Elsewhere it keeps its place.
  */
-export const mayAwaitItself = (session: Session): boolean =>
-  !!session.order?.validating && session.validators > 0
+export const mayAwaitItself = (call: Call, scope: Path): boolean =>
+  !!call.session.order?.judged.any && call.isAnswering && call.session.order.judged.holdsUp(scope)

@@ -4,6 +4,7 @@ import type { Commit, Operation, Store, Write } from '@pathwire/store'
 import type { Cluster } from '../cluster/cluster'
 import type { Directory } from '../directory/directory'
 import { createEvent } from '../event'
+import type { Logger } from '../log'
 import { parentOf, parse, placeOf } from '../paths'
 import type { StoreWatch } from './store-watch'
 
@@ -31,7 +32,13 @@ const RECENT_PATHS = 20_000
 export type Changes = ReturnType<typeof createChanges>
 
 /** Commits writes, and announces each to the hubs that listen, only once it is committed. */
-export const createChanges = (store: Store, watch: StoreWatch, directory: Directory, cluster: Cluster) => {
+export const createChanges = (
+  store: Store,
+  log: Logger,
+  watch: StoreWatch,
+  directory: Directory,
+  cluster: Cluster,
+) => {
   /** On each hub that has a listener for it, never with a lower version after a higher. */
   const changed = createEvent<[Change]>()
   let recent = new Map<string, number>()
@@ -93,8 +100,14 @@ export const createChanges = (store: Store, watch: StoreWatch, directory: Direct
       }))
       result = await store.write(hidden.length ? [...hidden, ...placed] : placed, operation)
     } catch (error) {
-      if (!(error instanceof PathwireError) || error.code === 'OUTCOME_UNKNOWN') watch.doubt()
-      throw error
+      if (error instanceof PathwireError && error.code !== 'OUTCOME_UNKNOWN') throw error
+      watch.doubt()
+      if (error instanceof PathwireError) throw error
+      log.error({ error }, 'The store failed unexpectedly.')
+      throw new PathwireError(
+        'OUTCOME_UNKNOWN',
+        "The store failed, and may have written this. The hub's log says why.",
+      )
     }
     if (result.status !== 'applied' || !(directory.count('data') || directory.count('query'))) return result
     for (const [index, { path, json }] of writes.entries()) {

@@ -85,7 +85,7 @@ export const createCreation = (
         )
       }
 
-      const earlier = !mayAwaitItself(session) && orderOf(session).writesIn(collection)
+      const earlier = !mayAwaitItself(call, collection) && orderOf(session).writesIn(collection)
       writing.run(call, collection, json.length, async ({ finished }) => {
         await Promise.all([finished, earlier])
         // This hub's callers with one match take turns, so that the losers use up no ids and trouble no validator.

@@ -1,7 +1,7 @@
 import { isId } from '@pathwire/core'
 import type { Call } from '../calls/call'
 import { mayAwaitItself, orderOf, Tails } from '../calls/order'
-import { parentOf } from '../paths'
+import { parentOf, parse } from '../paths'
 import type { Session } from '../sessions/session'
 
 const treeDeletes = new WeakMap<Session, Tails>()
@@ -10,21 +10,21 @@ const treeDeletes = new WeakMap<Session, Tails>()
 export const noteTreeDelete = ({ session, path }: Call): void => {
   const deletes = treeDeletes.get(session) ?? new Tails()
   treeDeletes.set(session, deletes)
-  deletes.add(path.text, orderOf(session).writesIn(parentOf(path)) ?? Promise.resolve())
+  deletes.add(path.text, orderOf(session).finished(path) ?? Promise.resolve())
 }
 
 /** The session's unfinished recursive deletes that cover the call's path. */
-export const deletesAbove = ({ session, path }: Call): Promise<unknown> | undefined => {
-  const deletes = treeDeletes.get(session)
+export const deletesAbove = (call: Call): Promise<unknown> | undefined => {
+  const deletes = treeDeletes.get(call.session)
   if (!deletes) return undefined
   const turns: Promise<unknown>[] = []
   let text = '/'
-  for (const segment of path.segments) {
+  for (const segment of call.path.segments) {
     text += `${segment}/`
     const turn = isId(segment) && deletes.get(text)
-    if (turn) turns.push(turn)
+    if (turn && !mayAwaitItself(call, parse(text))) turns.push(turn)
   }
-  return turns.length && !mayAwaitItself(session) ? Promise.all(turns) : undefined
+  return turns.length ? Promise.all(turns) : undefined
 }
 
 /** Runs a read after the session's earlier operations on the path and its earlier writes to `collection`. */
@@ -35,11 +35,12 @@ export const inReadOrder = (
 ): void => {
   const { session } = call
   const order = orderOf(session)
-  const waits = !mayAwaitItself(session)
-  const written = order.writesIn(collection)
+  // Only a validator reads its own path out of turn.
+  const waits = !(session.validators && mayAwaitItself(call, call.path))
+  const written = !mayAwaitItself(call, collection) && order.writesIn(collection)
   const deleted = deletesAbove(call)
   order.run(call, {}, async ({ finished }) => {
-    if (waits && (finished || written || deleted)) await Promise.all([finished, written, deleted])
+    if (finished || written || deleted) await Promise.all([waits && finished, written, deleted])
     await session.pacer.read(async () => {
       const json = await read()
       await session.pacer.whenRoom(() => call.ok(json))

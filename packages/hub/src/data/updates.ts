@@ -125,7 +125,7 @@ export const createUpdates = (
 
     delete(call, recursive, ifVersion) {
       if (!recursive) return replace(call, undefined, ifVersion)
-      const earlier = !mayAwaitItself(call.session) && call.session.order?.writesBelow(call.path)
+      const earlier = !mayAwaitItself(call, call.path) && call.session.order?.writesBelow(call.path)
       writing.run(call, parentOf(call.path), 0, async ({ finished }) => {
         await Promise.all([finished, earlier])
         return writing.insist(() => deleteTree(call, ifVersion))

@@ -114,11 +114,10 @@ export const createValidation = (
 
     /** Resolves to the value as corrected. A deletion has none. */
     async run(plan: Plan, sender: Session, path: Path, json: string | undefined, change?: DataChange) {
-      const order = orderOf(sender)
       const about = change ? [`"kind":"${change.kind}"`] : []
       if (change?.previous !== undefined) about.push(`"previous":${change.previous}`)
       let value = json
-      order.validating++
+      const decided = orderOf(sender).judged.add(path)
       try {
         for (const validators of plan) {
           const details = `{${value === undefined ? about : [`"data":${value}`, ...about]}}`
@@ -141,7 +140,7 @@ export const createValidation = (
         }
         return value
       } finally {
-        order.validating--
+        decided()
       }
     },
   }
