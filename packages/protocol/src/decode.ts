@@ -63,7 +63,7 @@ const describeOperations = (): Checks<Operations> => ({
 const describeSignals = (): Checks<Signals> => ({
   stop: [id],
   more: [id, count],
-  sync: [id],
+  sync: [id, optional(flag)],
   drained: [],
   answer: [ask, optional(json)],
   chunk: [ask, json],

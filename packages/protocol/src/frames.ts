@@ -50,7 +50,7 @@ export interface Operations {
 export interface Signals {
   stop: [id: number]
   more: [id: number, chunks: number]
-  sync: [id: number]
+  sync: [id: number, closing?: boolean]
   drained: []
   answer: [ask: AskId, value?: Json]
   chunk: [ask: AskId, value: Json]

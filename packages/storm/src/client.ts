@@ -47,6 +47,7 @@ export const createClient = (
   let id: string | undefined
   let dialer: Dialer | undefined
   let connecting: Promise<void> | undefined
+  let connectedAs: string | undefined
   let abandonConnect: Report | undefined
   let offlineTimer: ReturnType<typeof setInterval> | undefined
 
@@ -132,7 +133,10 @@ export const createClient = (
     status: () => status,
 
     connect(role?: string, credentials?: unknown) {
+      if (connecting && role !== undefined && role !== connectedAs)
+        throw new PathwireError('BAD_CONFIG', 'Close this client before it connects as another role.')
       if (connecting) return connecting
+      connectedAs = role
       const connected = new Promise<void>((resolve, reject) => {
         abandonConnect = reject
         dialer = open(role, credentials, resolve)

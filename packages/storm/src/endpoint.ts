@@ -1,7 +1,7 @@
 import type { Json } from '@pathwire/core'
 import type { Operation, TargetKind, WireEndpoint } from '@pathwire/protocol'
 import { invoke, objectPath } from './invoke'
-import { encode, name } from './values'
+import { encodePatch, name } from './values'
 import type { Wire } from './wire'
 
 type Done = () => unknown
@@ -99,7 +99,7 @@ export class Endpoint {
 
   /** Changes that state by a JSON Merge Patch. */
   setState(patch: object, done?: Done): Promise<void> {
-    return this.#manage('setState', () => `,${encode(patch)}`, done)
+    return this.#manage('setState', () => `,${encodePatch(patch)}`, done)
   }
 
   #manage<Value = void>(operation: Operation, fields: () => string, done?: (value: Value) => unknown) {

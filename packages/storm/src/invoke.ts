@@ -11,7 +11,8 @@ export interface Invocation<Value> {
   /** The value among them. */
   json?: string
   effect?: Outgoing['effect']
-  timeoutMs?: number
+  /** With null, the hub's `requestTimeoutMs`. */
+  timeoutMs?: number | null
   signal?: AbortSignal
   /** Hears the frames before the last. */
   onFrame?(frame: HubFrame, call: Call): void
@@ -43,7 +44,7 @@ export const start = <Value>(
 ): Call => {
   const id = wire.nextId()
   const end = (stop?: boolean) => {
-    clearTimeout(timer)
+    clearTimeout(call.timer)
     signal?.removeEventListener('abort', abort)
     wire.end(call, stop)
   }
@@ -53,6 +54,7 @@ export const start = <Value>(
     json,
     effect,
     frame: frame(id),
+    timer: undefined,
     receive(received) {
       if (received[0] !== 'ok') return onFrame?.(received, call)
       end()
@@ -73,7 +75,7 @@ export const start = <Value>(
     call.fail(
       new PathwireError('ABORTED', 'The call was aborted.', { path: path?.text, cause: signal?.reason }),
     )
-  const timer = timeoutMs === undefined ? undefined : deadline(wire, call, timeoutMs)
+  if (timeoutMs !== undefined) setDeadline(wire, call, timeoutMs)
   signal?.addEventListener('abort', abort)
   if (signal?.aborted) abort()
   else wire.start(call)
@@ -81,14 +83,20 @@ export const start = <Value>(
 }
 
 /** The hub keeps the deadline, since it knows more about why. This one, a little later, is for when it cannot. */
-export const deadline = (wire: Wire, call: Call, ms: number) =>
-  setTimeout(
-    () => {
-      const late = new PathwireError('TIMEOUT', `No answer came in ${ms} ms.`, { path: call.path?.text })
-      call.fail(call.sent && !wire.outbox.online ? outcomeUnknown(call.path) : late)
-    },
-    timerMs(ms + 250),
-  )
+export const setDeadline = ({ outbox }: Wire, call: Call, timeoutMs: number | null) => {
+  // The hub's default is known only from its welcome, which may come after the call.
+  const wanted = () => timeoutMs ?? outbox.limits.requestTimeoutMs
+  let ms = wanted()
+  const expire = () => {
+    const more = wanted() - ms
+    if (more > 0) {
+      ms += more
+      call.timer = setTimeout(expire, timerMs(more))
+    } else if (call.sent && !outbox.online) call.fail(outcomeUnknown(call.path))
+    else call.fail(new PathwireError('TIMEOUT', `No answer came in ${ms} ms.`, { path: call.path?.text }))
+  }
+  call.timer = setTimeout(expire, timerMs(ms + 250))
+}
 
 /** Asks the hub for one operation. `describe` may throw, which fails the call. */
 export const invoke = <Value = Json>(
@@ -106,11 +114,19 @@ export const invoke = <Value = Json>(
     onValue,
   )
 
-/** Resolves once the hub has handled everything that was sent before. */
+/** Resolves once the hub has handled everything that was sent before. Only a client that closes has a time-out. */
 export const flush = (wire: Wire, timeoutMs?: number, onValue?: () => unknown): Promise<void> =>
   result<void>(
     wire.report,
-    (resolve, reject) => start(wire, (id) => `["sync",${id}]`, undefined, { timeoutMs }, resolve, reject),
+    (resolve, reject) =>
+      start(
+        wire,
+        (id) => `["sync",${id}${timeoutMs ? ',true' : ''}]`,
+        undefined,
+        { timeoutMs },
+        resolve,
+        reject,
+      ),
     onValue,
   )
 

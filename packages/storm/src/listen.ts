@@ -36,6 +36,10 @@ export type Emit = <Args extends unknown[]>(
   ...args: Args
 ) => void
 
+/** Whether waiting helps. A limit on a size or on the number of listeners would refuse it again and again. */
+const isPassing = ({ code, message }: PathwireError) =>
+  code === 'UNAVAILABLE' || (code === 'LIMIT' && /PerSecond|pending/.test(message))
+
 /** Keeps a listener in force through every session, until it is stopped or refused. */
 export const listen = (
   wire: Wire,
@@ -54,7 +58,6 @@ export const listen = (
     let wasReady = false
     let restoring = false
     let warned = false
-    let timer: ReturnType<typeof setTimeout> | undefined
 
     const routed: Route | undefined = route && {
       kind: route.kind,
@@ -70,7 +73,7 @@ export const listen = (
       },
     }
     const end = (error: PathwireError) => {
-      clearTimeout(timer)
+      clearTimeout(call.timer)
       signal?.removeEventListener('abort', stop)
       if (routed) wire.routes.delete(routed)
       wire.end(call, true)
@@ -88,9 +91,9 @@ export const listen = (
         resolve()
       },
       fail(error) {
-        if (wasReady && restoring && (error.code === 'UNAVAILABLE' || error.code === 'LIMIT')) {
+        if (wasReady && restoring && isPassing(error)) {
           call.sent = false
-          timer = setTimeout(() => wire.start(call), 500 + Math.random() * 1000)
+          call.timer = setTimeout(() => wire.start(call), 500 + Math.random() * 1000)
           return
         }
         if (error.code === 'CLOSED') stopped = true

@@ -3,7 +3,7 @@ import type { Operation, WireObject } from '@pathwire/protocol'
 import { encodeFilter } from './filter'
 import { concrete, invoke, objectPath } from './invoke'
 import { result } from './result'
-import { encode, whole } from './values'
+import { encode, encodePatch, whole } from './values'
 import type { Wire } from './wire'
 
 /** An object as it was at one version. */
@@ -69,7 +69,7 @@ export const write = <Data>(
     wire,
     operation,
     () => {
-      const json = encode(data, path.text)
+      const json = (operation === 'patch' ? encodePatch : encode)(data, path.text)
       const creates = operation === 'create'
       const fields = creates ? `,${json}` : `,${json},${whole('ifVersion', ifVersion)}`
       const value = (written: WireObject) => toObject<Data>(written, operation === 'patch' ? undefined : json)

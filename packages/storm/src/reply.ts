@@ -46,6 +46,11 @@ export class Reply implements Ask {
     }
   }
 
+  /** Says that the answer is made of chunks, even if none comes. */
+  expectChunks(): void {
+    if (!this.#streamed) this.#gathered ??= []
+  }
+
   answer(value?: unknown): void {
     if (this.#ended) return
     this.attempt(() => {

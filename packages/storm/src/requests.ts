@@ -1,6 +1,6 @@
 import type { Json, Path, PathwireError } from '@pathwire/core'
 import { fromWireError, type RequestMode } from '@pathwire/protocol'
-import { concrete, deadline, frameOf, type Invocation, invoke, start } from './invoke'
+import { concrete, frameOf, type Invocation, invoke, setDeadline, start } from './invoke'
 import { encode, timerMs, whole } from './values'
 import type { Wire } from './wire'
 
@@ -16,15 +16,15 @@ export interface Collected<Answer> {
   errors: PathwireError[]
 }
 
-const describe = (wire: Wire, path: Path, data: unknown, mode: RequestMode, options: RequestOptions) => {
+const describe = (path: Path, data: unknown, mode: RequestMode, options: RequestOptions) => {
   const { timeout, signal, headers } = options
   const json = encode(data ?? null, concrete(path).text)
   const timeoutMs = timeout === undefined ? undefined : Math.ceil(timerMs(timeout))
-  const invocation: Invocation<never> & { timeoutMs: number } = {
+  const invocation: Invocation<never> & { timeoutMs: number | null } = {
     fields: `,${json},"${mode}",${whole('timeout', timeoutMs)},${headers ? encode(headers, path.text) : null}`,
     json,
     effect: 'once',
-    timeoutMs: timeoutMs ?? wire.outbox.limits.requestTimeoutMs,
+    timeoutMs: timeoutMs ?? null,
     signal,
   }
   return invocation
@@ -37,7 +37,7 @@ export const sendRequest = <Answer>(
   options: RequestOptions,
   done?: (answer: Answer) => unknown,
 ): Promise<Answer> =>
-  invoke<Answer>(wire, 'request', () => [path, describe(wire, path, data, 'one', options)], done)
+  invoke<Answer>(wire, 'request', () => [path, describe(path, data, 'one', options)], done)
 
 export const collectRequest = <Answer>(
   wire: Wire,
@@ -60,17 +60,12 @@ export const collectRequest = <Answer>(
       return collected
     },
   }
-  return invoke(
-    wire,
-    'request',
-    () => [path, { ...describe(wire, path, data, 'all', options), ...gather }],
-    done,
-  )
+  return invoke(wire, 'request', () => [path, { ...describe(path, data, 'all', options), ...gather }], done)
 }
 
 /** Asks once iteration begins, so that a stream that nobody reads holds nothing. */
 export async function* streamRequest<Chunk>(wire: Wire, path: Path, data: unknown, options: RequestOptions) {
-  const { timeoutMs, ...invocation } = describe(wire, path, data, 'stream', options)
+  const { timeoutMs, ...invocation } = describe(path, data, 'stream', options)
   const chunks: Json[] = []
   let outcome: { error?: PathwireError } | undefined
   let wake = () => {}
@@ -99,11 +94,11 @@ export async function* streamRequest<Chunk>(wire: Wire, path: Path, data: unknow
         wire.signal(['more', call.id, consumed])
         consumed = 0
       } else {
-        const timer = deadline(wire, call, timeoutMs)
+        setDeadline(wire, call, timeoutMs)
         await new Promise<void>((resolve) => {
           wake = resolve
         })
-        clearTimeout(timer)
+        clearTimeout(call.timer)
       }
     }
     if (outcome?.error) throw outcome.error

@@ -65,6 +65,7 @@ const answerWith = (reply: Reply, returned: unknown): unknown => {
   const { then, [Symbol.asyncIterator]: iterate } = Object(returned)
   if (typeof then === 'function') return Promise.resolve(returned).then((value) => answerWith(reply, value))
   if (!iterate) return reply.answer(returned)
+  reply.expectChunks()
   return (async () => {
     for await (const chunk of returned as AsyncIterable<unknown>) await reply.write(chunk)
     reply.answer()

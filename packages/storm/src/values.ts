@@ -13,9 +13,16 @@ export const encode = (
   } catch (error) {
     cause = error
   }
-  const message = 'This value is not JSON: it is undefined or a function, or holds a cycle or a BigInt.'
+  const message = 'This value is not JSON: it is undefined or a function, or holds a cycle, a BigInt or NaN.'
   throw new PathwireError('BAD_VALUE', message, { path, cause })
 }
+
+/** JSON would make NaN and Infinity null, which in a merge patch removes the field. */
+export const encodePatch = (patch: unknown, path?: string): string =>
+  encode(patch, path, (_, value) => {
+    if (typeof value === 'number' && !Number.isFinite(value)) throw new RangeError(`${value}`)
+    return value
+  })
 
 /** A whole number of the options as a field of a frame, where a wrong one would cost the session. */
 export const whole = (name: string, value: number | undefined): number | null => {

@@ -19,6 +19,7 @@ export interface Call extends Outgoing {
   id: number
   /** The session that it belongs to, if it was made inside `onSession`. */
   session?: Session
+  timer?: ReturnType<typeof setTimeout>
   receive(frame: HubFrame): void
   /** Its session was lost after it was sent. Unless this fails it, it is sent again in the next. */
   renew(): void

@@ -55,9 +55,9 @@ export const createDispatch = (
     ]),
   )
 
-  const sync: SignalHandlers['sync'] = (session, id) => {
-    // Only from inside a decision can a validator's flush be waiting for itself.
-    const mayBeDeciding = session.validators > 0 && session.order?.judged.any && isAsked(session)
+  const sync: SignalHandlers['sync'] = (session, id, closing) => {
+    // Only from inside a decision can a validator's flush be waiting for itself. A close has a deadline instead.
+    const mayBeDeciding = !closing && session.validators > 0 && session.order?.judged.any && isAsked(session)
     const waiting = !mayBeDeciding && session.order?.everything
     if (!waiting) return session.push(`["ok",${id}]`)
     // Flushes have room of their own, so that one still works behind as many calls as are allowed.

@@ -71,3 +71,15 @@ overEveryStore((createStore) => {
     expect(Object.getOwnPropertyDescriptors(Object.prototype)).toEqual(before)
   })
 })
+
+it.each([Number.NaN, Infinity, -Infinity])(
+  'refuses %d in a patch, where it would remove the field',
+  async (n) => {
+    const storm = await createRig().client()
+    const item = storm.path('/items/[1]')
+    await item.setData({ stock: { n: 1 } })
+    await expect(item.updateData({ stock: { n } })).rejects.toMatchObject({ code: 'BAD_VALUE' })
+    await expect(storm.endpoint(storm.id).setState({ n })).rejects.toMatchObject({ code: 'BAD_VALUE' })
+    expect(await item.getData()).toEqual({ stock: { n: 1 } })
+  },
+)

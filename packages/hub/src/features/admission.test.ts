@@ -221,3 +221,12 @@ describe("a role's rates", () => {
     await expect.poll(() => heard).toEqual(['a', 'c', 'd', 'b'])
   })
 })
+
+it('refuses a second role on one connection, and takes it after a close', async () => {
+  const storm = await createRig({ roles: rolesOf({}, { Reader: {}, Writer: {} }) }).client({ role: 'Reader' })
+  expect(await outcome(storm.connectAsRole('Reader'))).toBe('ok')
+  expect(await outcome(storm.connectAsRole('Writer'))).toBe('BAD_CONFIG')
+  expect(storm.status).toBe('connected')
+  await storm.close()
+  expect(await outcome(storm.connectAsRole('Writer'))).toBe('ok')
+})

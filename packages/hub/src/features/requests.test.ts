@@ -121,11 +121,14 @@ overEveryStack((start) => {
       yield* [null, 'b']
     })
     service.path('/plain').onRequest(() => 'only')
+    service.path('/empty').onRequest(async function* () {})
     await service.flush()
     expect(await all(caller.path('/write').streamRequest(1000))).toEqual([...Array(1000).keys(), 'last'])
     expect(await caller.path('/write').sendRequest(2)).toEqual([0, 1, 'last'])
     expect(await all(caller.path('/yield').streamRequest())).toEqual([null, 'b'])
     expect(await all(caller.path('/plain').streamRequest())).toEqual(['only'])
+    expect(await all(caller.path('/empty').streamRequest())).toEqual([])
+    expect(await caller.path('/empty').sendRequest()).toEqual([])
   })
 
   it('gives the chunks before a failure, and then the failure', async () => {

@@ -90,6 +90,41 @@ it("has a validator's flush wait for validators, but for one from inside its own
   await storm.path('/own').sendMessage('own', { ack: true })
 })
 
+it('has a close wait for what the client has yet to validate itself', async () => {
+  const [service, listener] = await start().clients(2)
+  const heard = await hear(listener.path('/own'))
+  await service.path('/own').onValidateMessage((_, __, { accept }) => pass(100).then(accept)).ready
+  service.path('/own').sendMessage('last words')
+  await service.close()
+  await listener.flush()
+  expect([heard, service.errors]).toEqual([['last words'], []])
+})
+
+it('restores the listeners that a rate holds up, and ends those that a new hub has no room for', async () => {
+  const rig = start()
+  const roomy = await rig.addHub()
+  const tight = await rig.addHub({ limits: { listenersPerEndpoint: 3, opsPerSecond: 1 } })
+  let hub = roomy
+  const transport = () => ({ connect: (events) => hub.transport().connect(events) })
+  const storm = await rig.client({ on: { transport } })
+  const told = []
+  const options = { onGap: () => told.push('restored'), onEnd: ({ message }) => told.push(message) }
+  await Promise.all([1, 2, 3, 4].map((n) => storm.path(`/x${n}`).onMessage(() => {}, options).ready))
+  hub = tight
+  await outlastSession(storm)
+  await pass(30_000)
+  expect(told).toEqual(['restored', 'restored', 'restored', expect.stringContaining('listenersPerEndpoint')])
+})
+
+it("gives a request from before the first welcome the hub's own time-out", async () => {
+  const rig = start({ limits: { requestTimeoutMs: 60_000 } })
+  await (await rig.client()).path('/slow').onRequest(() => pass(30_000).then(() => 'late')).ready
+  const caller = await rig.idle()
+  const answers = [caller.path('/slow').sendRequest(), caller.path('/slow').streamRequest().next()]
+  await caller.connect()
+  expect(await Promise.all(answers)).toEqual(['late', { done: false, value: 'late' }])
+})
+
 it('warns a listener that the hub had in force, even if it was never ready', async () => {
   const storm = await start().client()
   const onGap = vi.fn()
