@@ -1,5 +1,5 @@
 import { createPatternIndex, fromSegments, type Path, parsePattern } from '@pathwire/core'
-import { memoize } from '@pathwire/protocol'
+import { memoize } from '@pathwire/protocol/internal'
 
 export const parse = memoize(parsePattern)
 

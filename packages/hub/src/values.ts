@@ -1,5 +1,6 @@
 import type { Json, Path } from '@pathwire/core'
-import { exceeds, type Limits, limitError } from '@pathwire/protocol'
+import type { Limits } from '@pathwire/protocol'
+import { exceeds, limitError } from '@pathwire/protocol/internal'
 
 type JsonObject = { [key: string]: Json }
 

@@ -1,10 +1,8 @@
 import { PathwireError } from '@pathwire/core'
 import {
-  ackLength,
   Channel,
   type ClientTransport,
   defaultLimits,
-  fromWireError,
   type Hello,
   type HubFrame,
   type HubText,
@@ -12,6 +10,7 @@ import {
   type Link,
   PROTOCOL_VERSION,
 } from '@pathwire/protocol'
+import { ackLength, fromWireError } from '@pathwire/protocol/internal'
 import { encode, timerMs } from './values'
 
 export interface Backoff {

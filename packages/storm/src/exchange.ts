@@ -1,5 +1,6 @@
 import { type Path, PathwireError, parsePattern } from '@pathwire/core'
-import { type AskId, type Channel, type Limits, memoize } from '@pathwire/protocol'
+import type { AskId, Channel, Limits } from '@pathwire/protocol'
+import { IdTable, memoize } from '@pathwire/protocol/internal'
 import { createOutbox, type Outgoing, outcomeUnknown } from './outbox'
 import type { Report } from './result'
 import { createRoutes } from './routes'
@@ -10,8 +11,8 @@ export const closed = (path?: Path) =>
 
 /** Keeps what a client has open with its hub, and carries it from one session to the next. */
 export const createExchange = (queueBytes: number, report: Report, isClosed: () => boolean) => {
-  const calls: Wire['calls'] = new Map()
-  const asks: Wire['asks'] = new Map()
+  const calls: Wire['calls'] = new IdTable(1024)
+  const asks: Wire['asks'] = new IdTable(1024)
   const routes = createRoutes()
   const parse = memoize(parsePattern)
   let session: Session | undefined
@@ -37,7 +38,7 @@ export const createExchange = (queueBytes: number, report: Report, isClosed: () 
     post: (outgoing) => post(outgoing, own),
     start(call) {
       call.session = own
-      calls.set(call.id, call)
+      calls.add(call)
       post(call, own)
     },
     end(call, stop) {
@@ -66,13 +67,13 @@ export const createExchange = (queueBytes: number, report: Report, isClosed: () 
       outbox.remove(outgoing)
       if (outgoing.blind) report(closed(outgoing.path))
     }
-    for (const call of [...calls.values()]) {
+    for (const call of calls.values()) {
       if (call.session || isClosed()) call.fail(closed(call.path))
       // Only a flush has no path. It must not vouch for messages that may be lost.
       else if (lost && !call.path) call.fail(lost)
       else if (call.sent) call.renew()
     }
-    const again = [...calls.values()].filter((call) => call.sent)
+    const again = calls.values().filter((call) => call.sent)
     for (const call of again) call.sent = false
     // Listeners come first, so that they hear what the other calls cause.
     outbox.putBack(again.sort((a, b) => +!a.gap - +!b.gap))

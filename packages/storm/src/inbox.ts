@@ -1,4 +1,5 @@
-import { fromWireError, type HubFrame } from '@pathwire/protocol'
+import type { HubFrame } from '@pathwire/protocol'
+import { fromWireError } from '@pathwire/protocol/internal'
 import type { Session, Wire } from './wire'
 
 /** Hands a frame from the hub to whatever it is for. One that only a later release knows is passed over. */
@@ -41,7 +42,7 @@ export const receive = (wire: Wire, session: Session, frame: HubFrame): void => 
       asks.get(frame[1])?.cancel()
       break
     case 'gap':
-      for (const call of [...calls.values()]) call.gap?.(frame[1])
+      for (const call of calls.values()) call.gap?.(frame[1])
       break
     case 'held':
       session.held = frame[1]

@@ -1,5 +1,6 @@
 import { PathwireError } from '@pathwire/core'
-import { type AskId, STREAM_CHUNKS, STREAM_LENGTH } from '@pathwire/protocol'
+import type { AskId } from '@pathwire/protocol'
+import { STREAM_CHUNKS, STREAM_LENGTH } from '@pathwire/protocol/internal'
 import { result } from './result'
 import { encode } from './values'
 import type { Ask, Wire } from './wire'
@@ -8,8 +9,8 @@ const ignore = () => {}
 
 /** This client's side of one ask: it ends once, and writes no faster than the caller reads. */
 export class Reply implements Ask {
+  readonly id: AskId
   readonly #wire: Wire
-  readonly #id: AskId
   readonly #path: string
   readonly #streamed: boolean
   #ended = false
@@ -24,10 +25,10 @@ export class Reply implements Ask {
 
   constructor(wire: Wire, id: AskId, path: string, streamed = false) {
     this.#wire = wire
-    this.#id = id
+    this.id = id
     this.#path = path
     this.#streamed = streamed
-    wire.asks.set(id, this)
+    wire.asks.add(this)
   }
 
   get signal(): AbortSignal {
@@ -110,7 +111,7 @@ export class Reply implements Ask {
 
   cancel(): void {
     this.#ended = this.#cancelled = true
-    this.#wire.answered(this.#id)
+    this.#wire.answered(this.id)
     for (const step of this.#waiting.splice(0)) step()
     this.#controller?.abort(this.#aborted())
   }
@@ -135,17 +136,17 @@ export class Reply implements Ask {
     const step = () => {
       if (this.#cancelled) return
       this.#send(name, fields)
-      this.#wire.answered(this.#id)
+      this.#wire.answered(this.id)
     }
     if (this.#waiting.length) this.#waiting.push(step)
     else step()
   }
 
   #send(name: 'answer' | 'chunk' | 'fail', fields?: string) {
-    const frame = `["${name}",${JSON.stringify(this.#id)}${fields ? `,${fields}` : ''}]`
+    const frame = `["${name}",${JSON.stringify(this.id)}${fields ? `,${fields}` : ''}]`
     const fail = (error: PathwireError) => {
       this.#wire.report(error)
-      this.#wire.signal(['fail', this.#id, error.message, error.code])
+      this.#wire.signal(['fail', this.id, error.message, error.code])
       this.cancel()
     }
     this.#wire.outbox.put({ frame, json: name === 'fail' ? undefined : fields, fail }, true)

@@ -1,5 +1,6 @@
 import type { Json, Path, PathwireError } from '@pathwire/core'
-import { fromWireError, type RequestMode } from '@pathwire/protocol'
+import type { RequestMode } from '@pathwire/protocol'
+import { fromWireError } from '@pathwire/protocol/internal'
 import { concrete, frameOf, type Invocation, invoke, setDeadline, start } from './invoke'
 import { encode, timerMs, whole } from './values'
 import type { Wire } from './wire'

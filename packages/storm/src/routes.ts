@@ -1,5 +1,5 @@
 import { captures, createPatternIndex, fromSegments, type Path } from '@pathwire/core'
-import { memoize } from '@pathwire/protocol'
+import { memoize } from '@pathwire/protocol/internal'
 import type { Frame } from './wire'
 
 /** The frames that name no listener: the hub encodes each once, and every client finds its own. */

@@ -1,5 +1,6 @@
 import type { Path } from '@pathwire/core'
 import type { AskId, HubFrame, Notices, SignalFrame } from '@pathwire/protocol'
+import type { IdTable } from '@pathwire/protocol/internal'
 import type { Outbox, Outgoing } from './outbox'
 import type { Report } from './result'
 import type { Routes } from './routes'
@@ -29,6 +30,7 @@ export interface Call extends Outgoing {
 
 /** A request or a validation that this client is working on. */
 export interface Ask {
+  readonly id: AskId
   more(chunks: number): void
   cancel(): void
 }
@@ -40,8 +42,8 @@ export interface Wire {
   readonly report: Report
   readonly outbox: Outbox
   readonly routes: Routes
-  readonly calls: Map<number, Call>
-  readonly asks: Map<AskId, Ask>
+  readonly calls: IdTable<Call>
+  readonly asks: IdTable<Ask>
   readonly parse: (text: string) => Path
   /** Set on the wire that `onSession` is given. */
   readonly session?: Session

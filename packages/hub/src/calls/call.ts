@@ -1,12 +1,6 @@
 import { type Path, PathwireError } from '@pathwire/core'
-import {
-  type Limits,
-  limitError,
-  type Operation,
-  type Operations,
-  type Signals,
-  toWireError,
-} from '@pathwire/protocol'
+import type { Limits, Operation, Operations, Signals } from '@pathwire/protocol'
+import { limitError, toWireError } from '@pathwire/protocol/internal'
 import type { Logger } from '../log'
 import type { Session } from '../sessions/session'
 import { orderOf } from './order'

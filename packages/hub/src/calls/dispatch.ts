@@ -1,14 +1,6 @@
 import { type ErrorCode, type Path, parsePattern } from '@pathwire/core'
-import {
-  type Batch,
-  type ClientFrame,
-  exceeds,
-  type Limits,
-  limitError,
-  memoize,
-  type Operation,
-  type OperationFrame,
-} from '@pathwire/protocol'
+import type { Batch, ClientFrame, Limits, Operation, OperationFrame } from '@pathwire/protocol'
+import { exceeds, limitError, memoize } from '@pathwire/protocol/internal'
 import type { Logger } from '../log'
 import type { Session } from '../sessions/session'
 import { Call, type CallHost, errorFrame, type Handlers, type SignalHandlers } from './call'

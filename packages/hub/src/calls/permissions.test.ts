@@ -1,4 +1,4 @@
-import { operationNames } from '@pathwire/protocol'
+import { operationNames } from '@pathwire/protocol/internal'
 import { describe, expect, it } from 'vitest'
 import { coded, createRig } from '../rig.fixture'
 import { byName, nothing, outcome, record, rolesOf, send } from '../roles.fixture'

@@ -1,4 +1,4 @@
-import { pack } from '@pathwire/protocol'
+import { pack } from '@pathwire/protocol/internal'
 
 /**
  * The version of the texts between hubs. Hubs of different releases meet in a rolling deploy, so a release may add

@@ -1,4 +1,4 @@
-import { BATCH_LENGTH } from '@pathwire/protocol'
+import { BATCH_LENGTH } from '@pathwire/protocol/internal'
 import { createEvent } from '../event'
 import type { Logger } from '../log'
 import type { Frame, Line } from './line'

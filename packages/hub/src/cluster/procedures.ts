@@ -1,5 +1,6 @@
 import { PathwireError } from '@pathwire/core'
-import { fromWireError, toWireError, type WireError } from '@pathwire/protocol'
+import type { WireError } from '@pathwire/protocol'
+import { fromWireError, toWireError } from '@pathwire/protocol/internal'
 import { asPathwireError } from '../calls/call'
 import type { Logger } from '../log'
 import type { Members } from './members'

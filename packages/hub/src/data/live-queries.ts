@@ -1,5 +1,6 @@
 import type { Path } from '@pathwire/core'
-import { type Limits, limitError } from '@pathwire/protocol'
+import type { Limits } from '@pathwire/protocol'
+import { limitError } from '@pathwire/protocol/internal'
 import { type Query, type Row, runQuery, type Store } from '@pathwire/store'
 import type { Call, Handlers } from '../calls/call'
 import { type Directory, isInForce, type Listener } from '../directory/directory'

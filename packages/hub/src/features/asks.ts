@@ -1,5 +1,6 @@
 import type { ErrorCode, Path } from '@pathwire/core'
-import { type Limits, limitError, STREAM_CHUNKS, STREAM_LENGTH } from '@pathwire/protocol'
+import type { Limits } from '@pathwire/protocol'
+import { IdTable, limitError, STREAM_CHUNKS, STREAM_LENGTH } from '@pathwire/protocol/internal'
 import type { Key } from '@pathwire/roles'
 import type { Cluster } from '../cluster/cluster'
 import type { Directory, Endpoint, Listener } from '../directory/directory'
@@ -43,8 +44,8 @@ export type Asks = ReturnType<typeof createAsks>
  * The asker's hub keeps the ask.
  */
 export const createAsks = (limits: Limits, directory: Directory, sessions: Sessions, cluster: Cluster) => {
-  const open = new Map<number, Ask>()
-  const load = new Map<Endpoint, Set<Ask>>()
+  const open = new IdTable<Ask>(4096)
+  const load = new Map<Endpoint, IdTable<Ask>>()
   let count = 0
 
   const isLocal = (endpoint: Endpoint): endpoint is Session => endpoint.hub === cluster.id
@@ -53,7 +54,7 @@ export const createAsks = (limits: Limits, directory: Directory, sessions: Sessi
 
   const close = (ask: Ask) => {
     clearTimeout(ask.timer)
-    load.get(ask.endpoint)?.delete(ask)
+    load.get(ask.endpoint)?.delete(ask.id)
     return open.delete(ask.id)
   }
 
@@ -99,11 +100,11 @@ export const createAsks = (limits: Limits, directory: Directory, sessions: Sessi
   cluster.on('reply', (_, endpoint: string, id: number, reply: Reply) => hear(endpoint, id, reply))
   for (const event of [cluster.events.reset, cluster.events.gone]) {
     event.on((hub) => {
-      for (const ask of [...open.values()]) if (ask.endpoint.hub === hub) abandon(ask, 'lost')
+      for (const ask of open.values()) if (ask.endpoint.hub === hub) abandon(ask, 'lost')
     })
   }
   directory.events.gone.on((endpoint) => {
-    for (const ask of [...(load.get(endpoint) ?? [])]) abandon(ask, 'lost')
+    for (const ask of load.get(endpoint)?.values() ?? []) abandon(ask, 'lost')
     load.delete(endpoint)
   })
 
@@ -144,8 +145,8 @@ export const createAsks = (limits: Limits, directory: Directory, sessions: Sessi
         unreadLength: 0,
       }
       listener.turn = id
-      open.set(id, ask)
-      load.set(endpoint, (load.get(endpoint) ?? new Set()).add(ask))
+      open.add(ask)
+      load.set(endpoint, (load.get(endpoint) ?? new IdTable<Ask>(256)).add(ask))
       const tail = `${JSON.stringify(path.text)},${sender.sender},${details}`
       if (isLocal(endpoint)) answering.offer(endpoint, id, listener.id, tail)
       else
@@ -158,7 +159,7 @@ export const createAsks = (limits: Limits, directory: Directory, sessions: Sessi
 
     /** The caller has consumed this many chunks. */
     more(ask: Ask, chunks: number) {
-      const consumed = open.has(ask.id) ? ask.unread?.splice(0, chunks) : undefined
+      const consumed = open.get(ask.id) ? ask.unread?.splice(0, chunks) : undefined
       if (!consumed?.length) return
       for (const length of consumed) ask.unreadLength -= length
       ask.timer.refresh()

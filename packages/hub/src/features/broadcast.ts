@@ -1,5 +1,6 @@
 import type { Path } from '@pathwire/core'
-import { BATCH_LENGTH, type Limits } from '@pathwire/protocol'
+import type { Limits } from '@pathwire/protocol'
+import { BATCH_LENGTH } from '@pathwire/protocol/internal'
 import { busAway, type Cluster } from '../cluster/cluster'
 import type { Directory } from '../directory/directory'
 import { parse } from '../paths'

@@ -1,5 +1,6 @@
 import { type Json, PathwireError } from '@pathwire/core'
-import { exceeds, type Limits, limitError, type TargetKind } from '@pathwire/protocol'
+import type { Limits, TargetKind } from '@pathwire/protocol'
+import { exceeds, limitError } from '@pathwire/protocol/internal'
 import type { Roles } from '@pathwire/roles'
 import type { Call, Handlers } from '../calls/call'
 import type { Cluster } from '../cluster/cluster'

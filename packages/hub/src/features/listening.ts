@@ -1,5 +1,6 @@
 import { type Path, PathwireError } from '@pathwire/core'
-import { type Limits, limitError, type Operation } from '@pathwire/protocol'
+import type { Limits, Operation } from '@pathwire/protocol'
+import { limitError } from '@pathwire/protocol/internal'
 import type { Key } from '@pathwire/roles'
 import { type Call, errorFrame } from '../calls/call'
 import type { Permissions } from '../calls/permissions'

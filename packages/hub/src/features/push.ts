@@ -1,5 +1,6 @@
 import { PathwireError } from '@pathwire/core'
-import { type Limits, limitError } from '@pathwire/protocol'
+import type { Limits } from '@pathwire/protocol'
+import { limitError } from '@pathwire/protocol/internal'
 import type { Roles } from '@pathwire/roles'
 import type { Store } from '@pathwire/store'
 import type { Call, Handlers } from '../calls/call'

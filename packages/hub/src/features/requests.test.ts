@@ -1,5 +1,5 @@
 import { PathwireError } from '@pathwire/core'
-import { STREAM_CHUNKS } from '@pathwire/protocol'
+import { STREAM_CHUNKS } from '@pathwire/protocol/internal'
 import { expect, it, vi } from 'vitest'
 import { coded, gate, overEveryStack } from '../rig.fixture'
 

@@ -1,5 +1,6 @@
 import { type ErrorCode, PathwireError } from '@pathwire/core'
 import type { Limits, RequestMode } from '@pathwire/protocol'
+import { IdTable } from '@pathwire/protocol/internal'
 import { type Call, errorFrame, type Handlers } from '../calls/call'
 import { orderOf } from '../calls/order'
 import type { Permissions } from '../calls/permissions'
@@ -12,6 +13,7 @@ import type { Listening } from './listening'
 import type { Validation } from './validation'
 
 interface Request {
+  readonly id: number
   readonly call: Call
   readonly asks: Ask[]
 }
@@ -25,7 +27,7 @@ export const createRequests = (
   asks: Asks,
   validation: Validation,
 ) => {
-  const open = new Map<Endpoint, Map<number, Request>>()
+  const open = new Map<Endpoint, IdTable<Request>>()
 
   const errorOf = (failure: Failure, { timeoutMs }: Question, text?: string, code?: ErrorCode) => {
     if (failure === 'congested') return asks.congested()
@@ -115,24 +117,24 @@ export const createRequests = (
   }
 
   directory.events.gone.on((endpoint) => {
-    for (const id of open.get(endpoint)?.keys() ?? []) stop(endpoint, id)
+    for (const { id } of open.get(endpoint)?.values() ?? []) stop(endpoint, id)
     open.delete(endpoint)
   })
 
   const handlers: Pick<Handlers, 'request' | 'onRequest'> = {
     request(call, data, mode, timeout, headerFields) {
       const { session, path, id } = call
-      const requests = open.get(session) ?? new Map<number, Request>()
-      if (requests.has(id)) throw new PathwireError('BAD_VALUE', `The id ${id} is in use by a request.`)
+      const requests = open.get(session) ?? new IdTable<Request>(256)
+      if (requests.get(id)) throw new PathwireError('BAD_VALUE', `The id ${id} is in use by a request.`)
       if (headerFields !== null && !isObject(headerFields))
         throw new PathwireError('BAD_VALUE', 'Headers are an object.')
       const json = encodeValue(data, limits, path)
       const headers = headerFields ? `,"headers":${encodeValue(headerFields, limits, path)}` : ''
       const timeoutMs = Math.min(timeout ?? limits.requestTimeoutMs, 2 ** 31 - 1)
       const plan = validation.plan('request', session, path)
-      const request: Request = { call, asks: [] }
+      const request: Request = { id, call, asks: [] }
       call.hold(json.length + headers.length)
-      open.set(session, requests.set(id, request))
+      open.set(session, requests.add(request))
       if (!plan && !session.order?.isBusy(path)) return ask(request, json, mode, timeoutMs, headers)
 
       const began = performance.now()

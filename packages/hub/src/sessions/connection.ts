@@ -1,19 +1,15 @@
 import { PathwireError } from '@pathwire/core'
 import {
-  BATCH_LENGTH,
   type Batch,
   type ClientFrame,
   decodeClientText,
-  exceeds,
-  frameBytes,
   type Hello,
   type Limits,
   type Link,
   type LinkEvents,
-  limitError,
   type Peer,
-  SEND_WINDOW,
 } from '@pathwire/protocol'
+import { BATCH_LENGTH, exceeds, frameBytes, limitError, SEND_WINDOW } from '@pathwire/protocol/internal'
 import { asPathwireError } from '../calls/call'
 import type { Logger } from '../log'
 import type { Doorman } from './handshake'

@@ -1,5 +1,6 @@
 import { PathwireError } from '@pathwire/core'
-import { BATCH_LENGTH, type Channel, SEND_WINDOW } from '@pathwire/protocol'
+import type { Channel } from '@pathwire/protocol'
+import { BATCH_LENGTH, SEND_WINDOW } from '@pathwire/protocol/internal'
 
 const READS_AT_ONCE = 16
 

@@ -1,5 +1,6 @@
 import type { Json, PathwireError } from '@pathwire/core'
-import { type Channel, type Limits, limitError } from '@pathwire/protocol'
+import type { Channel, Limits } from '@pathwire/protocol'
+import { limitError } from '@pathwire/protocol/internal'
 import type { Access } from '@pathwire/roles'
 import type { Order } from '../calls/order'
 import type { Endpoint, Grants, Listener } from '../directory/directory'

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import type { PathwireError } from '@pathwire/core'
-import { ackLength, Channel, type Limits, type Link, toWireError } from '@pathwire/protocol'
+import { Channel, type Limits, type Link } from '@pathwire/protocol'
+import { ackLength, toWireError } from '@pathwire/protocol/internal'
 import type { Roles } from '@pathwire/roles'
 import type { Order } from '../calls/order'
 import type { Directory, Listener } from '../directory/directory'

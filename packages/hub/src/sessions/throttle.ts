@@ -1,4 +1,5 @@
-import { type Batch, type ClientFrame, type Limits, limitError } from '@pathwire/protocol'
+import type { Batch, ClientFrame, Limits } from '@pathwire/protocol'
+import { limitError } from '@pathwire/protocol/internal'
 import type { Session } from './session'
 
 /** The longest single wait, so that a raised rate takes effect. */
