@@ -1,4 +1,4 @@
-// pnpm bench [NAME…] [--rounds 5] [--write]
+// pnpm bench [NAME…] [--rounds 7] [--write]
 import { readFileSync, writeFileSync } from 'node:fs'
 import { availableParallelism, cpus, totalmem } from 'node:os'
 import { parseArgs } from 'node:util'
@@ -11,7 +11,7 @@ import { studies } from './studies'
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { rounds: { type: 'string', default: '5' }, write: { type: 'boolean' } },
+  options: { rounds: { type: 'string', default: '7' }, write: { type: 'boolean' } },
 })
 const names = [...contests.map(({ name }) => name), ...Object.keys(studies)]
 const rounds = Number(values.rounds)
