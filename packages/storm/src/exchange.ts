@@ -1,5 +1,5 @@
 import { type Path, PathwireError, parsePattern } from '@pathwire/core'
-import type { AskId, Channel, Limits } from '@pathwire/protocol'
+import type { Channel, Limits } from '@pathwire/protocol'
 import { IdTable, memoize } from '@pathwire/protocol/internal'
 import { createOutbox, type Outgoing, outcomeUnknown } from './outbox'
 import type { Report } from './result'
@@ -47,7 +47,7 @@ export const createExchange = (queueBytes: number, report: Report, isClosed: () 
     },
     signal: (frame) => session && outbox.put({ frame: JSON.stringify(frame), fail: report }, true),
     answered(ask) {
-      asks.delete(ask as AskId)
+      if (ask !== undefined) asks.delete(ask)
       if (!session?.owesDrained || asks.size) return
       session.owesDrained = false
       wire.signal(['drained'])
