@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict'
 import fc from 'fast-check'
 import { expect, it } from 'vitest'
-import { BATCH_FRAMES, BATCH_LENGTH, Channel, pack } from './index'
+import { Channel } from './index'
+import { BATCH_FRAMES, BATCH_LENGTH, pack } from './internal'
 
 const createSide = () => {
   const side = { pushed: [], handled: [], marked: -1, wire: [], due: false }

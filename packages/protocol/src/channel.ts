@@ -53,11 +53,6 @@ export class Channel {
     return this.#marked > this.#acknowledged
   }
 
-  /** How many frames wait for the next flush. */
-  get waiting(): number {
-    return this.#frames.length
-  }
-
   push(frame: string, mark?: boolean): void {
     if (mark) this.#marked = Infinity
     this.#frames.push(frame)

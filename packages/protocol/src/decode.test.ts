@@ -1,7 +1,8 @@
 import fc from 'fast-check'
 import { expect, it } from 'vitest'
 import { damagedText, mutatedFrame, operations, wellFormedFrame } from './frames.fixture'
-import { BATCH_FRAMES, decodeClientText, exceeds, operationNames } from './index'
+import { decodeClientText } from './index'
+import { BATCH_FRAMES, exceeds, operationNames } from './internal'
 
 const key = 'k'.repeat(16)
 const batchOf = (frame) => JSON.stringify([1, 0, frame])

@@ -5,12 +5,6 @@ import { exceeds, frameBytes, limitError, SEND_WINDOW } from '@pathwire/protocol
 /** How long a write may be retried: safely inside the 10 minutes for which a store remembers it. */
 export const RETRY_MS = 540_000
 
-/**
- * Calls and answers leave in batches of this many, so that the hub is at work on one while the client makes the
- * next. Messages wait for the end of the tick, since each further batch costs the hub a write for every listener.
- */
-const HEAD_START = 32
-
 /** A frame on its way to the hub. */
 export interface Outgoing {
   frame: string
@@ -63,7 +57,6 @@ export const createOutbox = (queueBytes: number, isOpen: () => boolean) => {
     outgoing.sent = true
     if (outgoing.blind) lastBlind = path
     else if (outgoing.effect) outgoing.firstSent ??= Date.now()
-    if (!outgoing.blind && channel && channel.waiting >= HEAD_START) channel.flush()
     channel?.push(frame, outgoing.blind)
   }
 

@@ -22,6 +22,14 @@ it('sends all the frames of a tick as one text, in both directions and with no t
   expect([frameCounts(fromA), frameCounts(toListener), heard.length]).toEqual([[101], [2], 200])
 })
 
+it("sends a tick's requests as one text, and their answers as another", async () => {
+  const [caller, service] = await createRig().clients(2)
+  await service.path('/x').onRequest((n) => n).ready
+  const sides = [record(caller).toHub, record(service).toHub]
+  await Promise.all(Array.from({ length: 100 }, (_, n) => caller.path('/x').sendRequest(n)))
+  expect(sides.map((texts) => texts.map(({ length }) => length - 2))).toEqual([[100], [100]])
+})
+
 it('lets acknowledgements ride on other traffic, and otherwise sends few', async () => {
   useVirtualTime()
   const [caller, service] = await createRig().clients(2)
