@@ -97,8 +97,8 @@ export const indexChecks: StoreChecks = {
     for (const spec of cheapQueries) {
       const { cost, rows } = await costOf(store, compileQuery({ ...spec, limit: 10 }))
       tools.expect(rows, JSON.stringify(spec)).toBe(10)
-      // Plans are raced, and how many pages the loser reads depends on where the query pauses for other work.
-      tools.expect(cost, JSON.stringify(spec)).toBeLessThan(1200)
+      // Plans are raced, and the loser's pages count too: 576 entries at most, and fewer if the query pauses.
+      tools.expect(cost, JSON.stringify(spec)).toBeLessThan(600)
     }
     tools.expect(await costOf(store, matchQuery({ url: `${LONG}399` }))).toEqual({ cost: 1, rows: 1 })
   },
