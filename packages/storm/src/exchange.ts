@@ -42,6 +42,7 @@ export const createExchange = (queueBytes: number, report: Report, isClosed: () 
       post(call, own)
     },
     end(call, stop) {
+      clearTimeout(call.timer)
       if (!call.sent) outbox.remove(call)
       if (calls.delete(call.id) && stop && call.sent) wire.signal(['stop', call.id])
     },

@@ -44,7 +44,6 @@ export const start = <Value>(
 ): Call => {
   const id = wire.nextId()
   const end = (stop?: boolean) => {
-    clearTimeout(call.timer)
     signal?.removeEventListener('abort', abort)
     wire.end(call, stop)
   }

@@ -73,7 +73,6 @@ export const listen = (
       },
     }
     const end = (error: PathwireError) => {
-      clearTimeout(call.timer)
       signal?.removeEventListener('abort', stop)
       if (routed) wire.routes.delete(routed)
       wire.end(call, true)

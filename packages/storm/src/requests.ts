@@ -20,12 +20,12 @@ export interface Collected<Answer> {
 const describe = (path: Path, data: unknown, mode: RequestMode, options: RequestOptions) => {
   const { timeout, signal, headers } = options
   const json = encode(data ?? null, concrete(path).text)
-  const timeoutMs = timeout === undefined ? undefined : Math.ceil(timerMs(timeout))
+  const timeoutMs = timeout === undefined ? null : whole('timeout', Math.ceil(timerMs(timeout)))
   const invocation: Invocation<never> & { timeoutMs: number | null } = {
-    fields: `,${json},"${mode}",${whole('timeout', timeoutMs)},${headers ? encode(headers, path.text) : null}`,
+    fields: `,${json},"${mode}",${timeoutMs},${headers ? encode(headers, path.text) : null}`,
     json,
     effect: 'once',
-    timeoutMs: timeoutMs ?? null,
+    timeoutMs,
     signal,
   }
   return invocation

@@ -51,7 +51,7 @@ export interface Wire {
   /** Sends a frame that has no reply. */
   post(outgoing: Outgoing): void
   start(call: Call): void
-  /** Forgets a call. With `stop`, the hub is told to as well. */
+  /** Forgets a call, and stops its timer. With `stop`, the hub is told to as well. */
   end(call: Call, stop?: boolean): void
   /** Sends a frame within the present session, or not at all. */
   signal(frame: SignalFrame): void
