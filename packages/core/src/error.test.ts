@@ -6,6 +6,11 @@ it('carries its code, path and cause', () => {
   expect(error).toMatchObject({ name: 'PathwireError', code: 'TIMEOUT', path: '/a', cause: 1 })
 })
 
+it('has no path and no cause where there is none', () => {
+  const error = new PathwireError('TIMEOUT', 'Too slow.', { path: undefined, cause: undefined })
+  expect(['path' in error, 'cause' in error]).toEqual([false, false])
+})
+
 it('is recognised across copies of the package, and nothing else is', async () => {
   vi.resetModules()
   const copy = await import('./error')

@@ -33,14 +33,14 @@ const brand = Symbol.for('pathwire.error')
  */
 export class PathwireError extends Error {
   override name = 'PathwireError'
-  readonly code: ErrorCode
+  declare readonly code: ErrorCode
   /** The path that the failed operation was about, where there is one. */
   declare readonly path?: string
 
-  constructor(code: ErrorCode, message: string, options: { path?: string; cause?: unknown } = {}) {
-    super(message, options)
+  constructor(code: ErrorCode, message: string, { path, cause }: { path?: string; cause?: unknown } = {}) {
+    super(message, cause === undefined ? {} : { cause })
     this.code = code
-    if (options.path !== undefined) this.path = options.path
+    if (path !== undefined) this.path = path
   }
 
   get [brand](): true {

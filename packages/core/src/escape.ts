@@ -1,22 +1,22 @@
 // One character as percent-encoded UTF-8, or half of a surrogate pair, which UTF-8 cannot hold.
-const ESCAPE = /%(?:[0-7][\da-f]|[c-f][\da-f](?:%[89ab][\da-f]){1,3}|ud[89a-f][\da-f]{2})/gi
+const ESCAPE =
+  /%(?:[0-7][\da-f]|[cd][\da-f]%[89ab][\da-f]|e[\da-f](?:%[89ab][\da-f]){2}|f[\da-f](?:%[89ab][\da-f]){3}|ud[89a-f][\da-f]{2})/gi
 const RESERVED = /[/[\]\p{Cc}\p{Cs}]/gu
 
-/** The character that an escape begins with and the text after it; the escape itself if it is malformed. */
+/** The character that an escape stands for; the escape itself if it is malformed. */
 const decodeOne = (sequence: string): string => {
-  if (/^%u/i.test(sequence)) return String.fromCharCode(Number.parseInt(sequence.slice(2), 16))
-  for (let end = sequence.length; end > 0; end -= 3) {
-    try {
-      return decodeURIComponent(sequence.slice(0, end)) + sequence.slice(end)
-    } catch {}
+  try {
+    return /^%u/i.test(sequence) ? JSON.parse(`"\\u${sequence.slice(2)}"`) : decodeURIComponent(sequence)
+  } catch {
+    return sequence
   }
-  return sequence
 }
 
 export const encodeCharacter = (character: string): string => {
   const code = character.charCodeAt(0).toString(16).toUpperCase()
   if (/\p{Cs}/u.test(character)) return `%u${code}`
-  return character > '\x7f' ? encodeURIComponent(character) : `%${code.padStart(2, '0')}`
+  // `encodeURIComponent` leaves these alone.
+  return /[\w!'()*.~-]/.test(character) ? `%${code}` : encodeURIComponent(character)
 }
 
 /** Normalising comes after decoding, so that no spelling of a text slips past a rule written for another. */

@@ -39,6 +39,7 @@ describe('the canonical form', () => {
     ['/a%2fb', '/a%2Fb'],
     ['/%2541', '/%2541'],
     ['/%2a/%3Aa/%2e%2e/a*:b', '/%2A/%3Aa/%2E./a*:b'],
+    ['/%C3%A9%A9/%E2%82%41/%C0%80', '/é%A9/%E2%82A/%C0%80'],
     ['/[\ud83d]', '/[%uD83D]/'],
   ])('of %j is %j', (text, canonical) => expect(parsePath(text).text).toBe(canonical))
 

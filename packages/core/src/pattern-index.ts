@@ -30,55 +30,41 @@ export const shapeOf = (segment: string): string =>
 export const createPatternIndex = <Value>(): PatternIndex<Value> => {
   const root: Node<Value> = {}
 
+  const edit = (method: 'add' | 'delete') => (pattern: Path, value: Value) => {
+    let node = root
+    const steps = pattern.segments.map(shapeOf).map((shape) => {
+      node.children ??= new Map()
+      const { children } = node
+      node = children.get(shape) ?? {}
+      children.set(shape, node)
+      return [children, shape, node] as const
+    })
+    node.values ??= new Set()
+    node.values[method](value)
+    for (const [children, shape, child] of steps.reverse()) {
+      if (!child.values?.size && !child.children?.size) children.delete(shape)
+    }
+  }
+
   return {
-    add(pattern, value) {
-      let node = root
-      for (const segment of pattern.segments.map(shapeOf)) {
-        node.children ??= new Map()
-        const child = node.children.get(segment) ?? {}
-        node.children.set(segment, child)
-        node = child
+    add: edit('add'),
+    delete: edit('delete'),
+    match(path) {
+      const found: [depth: number, values: Set<Value>][] = []
+      const visit = (node: Node<Value> | undefined, depth: number) => {
+        if (!node) return
+        const segment = path.segments[depth]
+        const rest = node.children?.get('**')?.values
+        if (!segment && node.values?.size) found.push([depth, node.values])
+        if (rest) found.push([depth, rest])
+        if (!segment) return
+        visit(node.children?.get(segment), depth + 1)
+        if (isId(segment)) visit(node.children?.get('[*]'), depth + 1)
+        visit(node.children?.get('*'), depth + 1)
       }
-      node.values ??= new Set()
-      node.values.add(value)
-    },
-
-    delete({ segments }, value) {
-      const prune = (node: Node<Value> | undefined, depth: number): boolean => {
-        const segment = segments[depth]
-        if (segment === undefined) node?.values?.delete(value)
-        else if (prune(node?.children?.get(shapeOf(segment)), depth + 1))
-          node?.children?.delete(shapeOf(segment))
-        return !node?.values?.size && !node?.children?.size
-      }
-      prune(root, 0)
-    },
-
-    match({ segments }) {
-      // Walking level by level keeps the nodes of each depth in order of specificity.
-      let groups: Set<Value>[] = []
-      let level = [root]
-      for (let depth = 0; level.length; depth++) {
-        const segment = segments[depth]
-        const found: Set<Value>[] = []
-        const next: Node<Value>[] = []
-        for (const { children, values } of level) {
-          if (segment === undefined && values?.size) found.push(values)
-          if (!children) continue
-          const rest = children.get('**')?.values
-          if (rest) found.push(rest)
-          if (segment === undefined) continue
-          const literal = children.get(segment)
-          const anyId = isId(segment) && children.get('[*]')
-          const any = children.get('*')
-          if (literal) next.push(literal)
-          if (anyId) next.push(anyId)
-          if (any) next.push(any)
-        }
-        if (found.length) groups = groups.length ? found.concat(groups) : found
-        level = next
-      }
-      return groups
+      visit(root, 0)
+      // The sort is stable, and within one depth the walk has met them in order of specificity.
+      return found.sort((a, b) => b[0] - a[0]).map((group) => group[1])
     },
   }
 }
