@@ -4,7 +4,7 @@ export interface Link {
   send(text: string): void
   /** Ends the link after what was sent, without waiting long for a stalled peer. Calling it again does nothing. */
   close(): void
-  /** Bytes sent but still held in this process, where the transport can tell. */
+  /** Bytes sent but still held in this process, where the transport can tell. Only a hub asks. */
   buffered?(): number
 }
 

@@ -77,7 +77,6 @@ it('lets go of a server that never answers the upgrade', async () => {
   }
   const { link } = connect(wsClient(url))
   link.send('held')
-  expect(link.buffered()).toBe(4)
   await expect.poll(() => proxy.connections.size).toBe(1)
   link.close()
   await expect.poll(() => [...proxy.connections][0].client.destroyed).toBe(true)

@@ -3,19 +3,14 @@ import type { ClientTransport } from '@pathwire/protocol'
 
 export type Urls = string | URL | readonly (string | URL)[]
 
-export type ClientSocket = Pick<
-  WebSocket,
-  'onopen' | 'onmessage' | 'onerror' | 'onclose' | 'send' | 'close' | 'bufferedAmount'
->
+export type ClientSocket = Pick<WebSocket, 'onopen' | 'onmessage' | 'onerror' | 'onclose' | 'send' | 'close'>
 
 /** How long a closing link waits for its peer. */
 export const CLOSE_MS = 1000
 
 const socketUrl = (given: string | URL | undefined, base?: string): string => {
   try {
-    const url = new URL(given || 'none:', base).href.replace(/^http|#.*/g, (part) =>
-      part === 'http' ? 'ws' : '',
-    )
+    const url = new URL(given || 'none:', base).href.replace(/^http/, 'ws').replace(/#.*/, '')
     if (/^wss?:/.test(url)) return url
   } catch {}
   // Whatever stands before an @ or after a ? may be a secret.
@@ -45,13 +40,10 @@ export const createClient = (
       let closed = false
       let timer: ReturnType<typeof setTimeout> | undefined
 
-      /** Whether this call is the one that ended the link. */
       const end = () => {
-        if (closed) return false
         // An open socket proves nothing: a proxy may have accepted it for a hub that is gone.
-        if (!worked && current === index) current = (index + 1) % urls.length
+        if (!worked && current === index) current++
         closed = true
-        return true
       }
       const hangUp = () => {
         clearTimeout(timer)
@@ -60,11 +52,13 @@ export const createClient = (
       // Never final: a hub that says "going away" may be a proxy that restarts.
       const lose = () => {
         hangUp()
-        if (end()) events.close()
+        if (closed) return
+        end()
+        events.close()
       }
 
       try {
-        socket = open(urls[index] as string)
+        socket = open(urls[index % urls.length] as string)
         socket.onopen = () => {
           for (const text of held ?? []) socket?.send(text)
           held = undefined
@@ -88,11 +82,11 @@ export const createClient = (
           else socket?.send(text)
         },
         close() {
-          if (!end()) return
+          if (closed) return
+          end()
           if (held?.length) timer = setTimeout(hangUp, CLOSE_MS)
           else hangUp()
         },
-        buffered: () => held?.reduce((sum, text) => sum + text.length, 0) ?? socket?.bufferedAmount ?? 0,
       }
     },
   }
