@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict'
 import fc from 'fast-check'
-import { expect, it } from 'vitest'
+import { describe, expect, it } from 'vitest'
 import { Channel } from './index'
 import { BATCH_FRAMES, BATCH_LENGTH, pack } from './internal'
 
 const createSide = () => {
-  const side = { pushed: [], handled: [], marked: -1, wire: [], due: false }
+  const side = { pushed: [], handled: [], batches: [], cameIn: [], wire: [], due: false }
   side.channel = new Channel(() => {
     side.due = true
   }, 100_000)
@@ -15,13 +15,14 @@ const createSide = () => {
     side.channel.acknowledge(ack)
     if (!side.channel.isNext(sequence)) return
     side.handled.push(...frames.map(([n]) => n))
+    side.cameIn.push(...frames.map(() => sequence))
     side.channel.handled(text.length)
   }
   return side
 }
 
 const step = fc.tuple(
-  fc.constantFrom('push', 'push', 'mark', 'big', 'flush', 'flush', 'pass', 'pass', 'pass', 'cut', 'connect'),
+  fc.constantFrom('push', 'push', 'push', 'big', 'flush', 'flush', 'pass', 'pass', 'pass', 'cut', 'connect'),
   fc.constantFrom(0, 1),
 )
 
@@ -40,15 +41,15 @@ it('hands over every frame once and in order, wherever links are cut, and then h
         }
       } else {
         const n = own.pushed.push(own.pushed.length) - 1
-        own.channel.push(`[${n},"${action === 'big' ? 'x'.repeat(40_000) : ''}"]`, action === 'mark')
-        if (action === 'mark') own.marked = n
+        own.batches.push(own.channel.push(`[${n},"${action === 'big' ? 'x'.repeat(40_000) : ''}"]`))
         assert(own.due)
       }
       if (action === 'flush') own.due = false
       for (const [sender, receiver] of [sides, sides.toReversed()]) {
         const { length } = receiver.handled
         assert.deepEqual(receiver.handled, sender.pushed.slice(0, length))
-        assert(sender.marked < length || sender.channel.unconfirmed)
+        assert.deepEqual(receiver.cameIn, sender.batches.slice(0, length))
+        assert(sender.batches.slice(length).every((batch) => batch > sender.channel.acknowledged))
       }
     }
 
@@ -58,15 +59,16 @@ it('hands over every frame once and in order, wherever links are cut, and then h
       for (const text of sides[index].wire.splice(0)) sides[1 - index].receive(text)
     }
     expect(sides.map(({ handled }) => handled)).toEqual([sides[1].pushed, sides[0].pushed])
-    for (const { channel } of sides) expect([channel.size, channel.unconfirmed]).toEqual([0, false])
+    for (const { channel, batches } of sides)
+      expect([channel.size, channel.acknowledged]).toEqual([0, batches.at(-1) ?? 0])
   }
   fc.assert(fc.property(fc.array(step, { maxLength: 120, size: 'max' }), check), { numRuns: 300 })
 })
 
 it('refuses a hole, and an acknowledgement of what it never sent', () => {
   const { channel } = createSide()
-  expect(() => channel.isNext(2)).toThrow('came too early')
-  expect(() => channel.acknowledge(1)).toThrow('never sent')
+  expect(() => channel.isNext(2)).toThrow('Batch 2 is out of order')
+  expect(() => channel.acknowledge(1)).toThrow('Batch 1 is out of order')
 })
 
 it('acknowledges only with the last batch of a flush, and only what has been handled', () => {
@@ -89,18 +91,35 @@ it('owes an acknowledgement of its own accord only after many batches or much te
   expect([many.due, much.due]).toEqual([true, true])
 })
 
-it('packs frames, in order, into runs that close at the length or the number of a batch', () => {
-  const group = fc.tuple(fc.constantFrom(1, 30, 70_000), fc.constantFrom(1, 3, 5000))
-  const check = (groups) => {
-    const frames = groups.flatMap(([length, count]) =>
-      Array(length > 30 ? 1 : count).fill('1'.repeat(length)),
-    )
-    const runs = pack(frames, frames.join('').length)
-    expect(runs.join() === frames.join()).toBe(true)
-    for (const run of runs.map((each) => each.split(','))) {
-      expect(run.length).toBeLessThanOrEqual(BATCH_FRAMES)
-      expect(run.slice(0, -1).join('').length).toBeLessThan(BATCH_LENGTH)
+describe.each([
+  ['pack', (frames) => pack(frames, frames.join('').length)],
+  [
+    'a channel',
+    (frames) => {
+      const side = createSide()
+      side.connect()
+      for (const frame of frames) side.channel.push(frame)
+      side.channel.flush()
+      return side.wire.map((text) => text.replace(/^\[\d+,0,|\]$/g, ''))
+    },
+  ],
+])('%s', (_, toRuns) => {
+  it('joins frames, in order, into runs that close at the length or the number of a batch', () => {
+    const group = fc.tuple(fc.constantFrom(1, 30, 70_000), fc.constantFrom(1, 3, 5000))
+    const check = (groups) => {
+      const frames = groups.flatMap(([length, count]) =>
+        Array(length > 30 ? 1 : count).fill('1'.repeat(length)),
+      )
+      const runs = toRuns(frames)
+      expect(runs.join() === frames.join()).toBe(true)
+      const batches = runs.map((each) => each.split(','))
+      for (const run of batches) {
+        expect(run.length).toBeLessThanOrEqual(BATCH_FRAMES)
+        expect(run.slice(0, -1).join('').length).toBeLessThan(BATCH_LENGTH)
+      }
+      for (const run of batches.slice(0, -1))
+        expect(run.length === BATCH_FRAMES || run.join('').length >= BATCH_LENGTH).toBe(true)
     }
-  }
-  fc.assert(fc.property(fc.array(group, { minLength: 1, maxLength: 5 }), check), { numRuns: 50 })
+    fc.assert(fc.property(fc.array(group, { minLength: 1, maxLength: 5 }), check), { numRuns: 50 })
+  })
 })

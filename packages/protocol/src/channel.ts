@@ -1,24 +1,8 @@
 import { PathwireError } from '@pathwire/core'
-import { BATCH_FRAMES, BATCH_LENGTH } from './limits'
+import { ACK_BATCHES, BATCH_FRAMES, BATCH_LENGTH } from './constants'
 import type { Link } from './transport'
 
-const ACK_BATCHES = 128
-
-/** Joins frames into as few comma-separated runs as the size of a batch allows. */
-export const pack = (frames: string[], length: number): string[] => {
-  if (length <= BATCH_LENGTH && frames.length <= BATCH_FRAMES) return [frames.join()]
-  const runs: string[] = []
-  let start = 0
-  let size = 0
-  frames.forEach((frame, index) => {
-    size += frame.length
-    if (size < BATCH_LENGTH && index - start + 1 < BATCH_FRAMES && index + 1 < frames.length) return
-    runs.push(frames.slice(start, index + 1).join())
-    start = index + 1
-    size = 0
-  })
-  return runs
-}
+const outOfOrder = (batch: number) => new PathwireError('BAD_VALUE', `Batch ${batch} is out of order.`)
 
 /**
  * One side of a session, which outlives its links. It numbers the batches it sends and keeps them until they are
@@ -28,10 +12,10 @@ export class Channel {
   link: Link | undefined
   /** The characters that are queued or unacknowledged. */
   size = 0
+  /** The last batch that the peer has acknowledged. */
+  acknowledged = 0
 
   #sent = 0
-  #acknowledged = 0
-  #marked = 0
   #frames: string[] = []
   #queued = 0
   #kept: string[] = []
@@ -48,41 +32,25 @@ export class Channel {
     this.#ackLength = ackLength
   }
 
-  /** Whether the last frame that was pushed with `mark` is still unacknowledged. */
-  get unconfirmed(): boolean {
-    return this.#marked > this.#acknowledged
-  }
-
-  push(frame: string, mark?: boolean): void {
-    if (mark) this.#marked = Infinity
+  /** Queues a frame, and gives the number of its batch. */
+  push(frame: string): number {
+    // A full batch leaves with the old acknowledgement, which so never overtakes the errors that its frames caused.
+    if (this.#queued >= BATCH_LENGTH || this.#frames.length >= BATCH_FRAMES) this.#send()
     this.#frames.push(frame)
     this.#queued += frame.length
     this.size += frame.length
     this.#wake()
+    return this.#sent + 1
   }
 
   /** Sends what is queued, and an acknowledgement if one is owed or `always` asks for it. */
   flush(always?: boolean): void {
+    const owes = always || this.#reported < this.#received
     this.#scheduled = false
-    if (this.#frames.length) {
-      const runs = pack(this.#frames, this.#queued)
-      this.size -= this.#queued
-      this.#frames = []
-      this.#queued = 0
-      for (let index = 0; index < runs.length; index++) {
-        // An acknowledgement never overtakes the errors that the acknowledged frames caused.
-        const ack = index + 1 < runs.length ? this.#reported : this.#received
-        const head = `[${++this.#sent},${ack},`
-        const batch = `${head}${runs[index]}]`
-        this.#kept.push(batch)
-        this.size += batch.length
-        // Joined afresh: sending flattens a string into a copy, and the kept one can go on sharing its frames.
-        this.link?.send(`${head}${runs[index]}]`)
-      }
-      if (this.#marked > this.#sent) this.#marked = this.#sent
-    } else if (always || this.#reported < this.#received) this.link?.send(`[0,${this.#received}]`)
     this.#reported = this.#received
     this.#unreported = 0
+    if (this.#frames.length) this.#send()
+    else if (owes) this.link?.send(`[0,${this.#reported}]`)
   }
 
   /** Continues on a new link. The peer drops the batches that it already has. */
@@ -94,17 +62,15 @@ export class Channel {
 
   /** Forgets the batches up to `ack`. */
   acknowledge(ack: number): void {
-    if (ack > this.#sent)
-      throw new PathwireError('BAD_VALUE', `Batch ${ack} was acknowledged but never sent.`)
-    if (ack <= this.#acknowledged) return
-    for (const batch of this.#kept.splice(0, ack - this.#acknowledged)) this.size -= batch.length
-    this.#acknowledged = ack
+    if (ack > this.#sent) throw outOfOrder(ack)
+    if (ack <= this.acknowledged) return
+    for (const batch of this.#kept.splice(0, ack - this.acknowledged)) this.size -= batch.length
+    this.acknowledged = ack
   }
 
   /** Whether a batch is the next one, and its frames are to be handled. A hole throws. */
   isNext(sequence: number): boolean {
-    if (sequence > this.#received + 1)
-      throw new PathwireError('BAD_VALUE', `Batch ${sequence} came too early.`)
+    if (sequence > this.#received + 1) throw outOfOrder(sequence)
     return sequence > this.#received
   }
 
@@ -112,6 +78,17 @@ export class Channel {
   handled(length: number): void {
     this.#unreported += length
     if (++this.#received - this.#reported >= ACK_BATCHES || this.#unreported >= this.#ackLength) this.#wake()
+  }
+
+  #send(): void {
+    const run = this.#frames.join()
+    const batch = `[${++this.#sent},${this.#reported},${run}]`
+    this.#kept.push(batch)
+    this.size += batch.length - this.#queued
+    this.#frames = []
+    this.#queued = 0
+    // Joined afresh: sending flattens a string into a copy, and the kept one can go on sharing its frames.
+    this.link?.send(`[${this.#sent},${this.#reported},${run}]`)
   }
 
   #wake(): void {

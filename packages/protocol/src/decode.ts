@@ -1,6 +1,6 @@
 import { PathwireError } from '@pathwire/core'
+import { BATCH_FRAMES } from './constants'
 import { type ClientText, type Operation, type Operations, PROTOCOL_VERSION, type Signals } from './frames'
-import { BATCH_FRAMES } from './limits'
 
 type Check = (field: unknown) => boolean
 type Checks<Frames> = {

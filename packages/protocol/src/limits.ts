@@ -1,4 +1,5 @@
 import { PathwireError } from '@pathwire/core'
+import { BATCH_LENGTH, HANDSHAKE_MS, REQUEST_TIMEOUT_MS } from './constants'
 
 /** What a hub allows. It tells each client at the start of a session. */
 export interface Limits {
@@ -43,22 +44,13 @@ export const defaultLimits: Readonly<Limits> = {
   opsPerSecond: 100_000,
   bytesPerSecond: 67_108_864,
   sendBufferBytes: 16_777_216,
-  requestTimeoutMs: 10_000,
+  requestTimeoutMs: REQUEST_TIMEOUT_MS,
   validationTimeoutMs: 5000,
-  handshakeMs: 10_000,
+  handshakeMs: HANDSHAKE_MS,
   heartbeatMs: 20_000,
   resumeWindowMs: 15_000,
   leaseMs: 5000,
 }
-
-/** A batch is closed once it holds this many characters or frames. */
-export const BATCH_LENGTH = 65_536
-export const BATCH_FRAMES = 4096
-/** A client sends nothing new while this many characters await acknowledgement, which is how a hub slows it. */
-export const SEND_WINDOW = 1_048_576
-/** A responder writes nothing more while this many chunks, or characters, have yet to be consumed. */
-export const STREAM_CHUNKS = 256
-export const STREAM_LENGTH = 262_144
 
 /** The longest frame, in bytes: a value, and room for its path, headers and options. */
 export const frameBytes = (limits: Limits): number => limits.valueBytes + limits.pathBytes * 2 + BATCH_LENGTH

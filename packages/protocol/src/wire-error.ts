@@ -11,5 +11,5 @@ export const toWireError = ({ code, message, path, cause }: PathwireError): Wire
 export const fromWireError = (...[code, message, path, cause]: WireError): PathwireError =>
   new PathwireError(code, message, {
     path: path ?? undefined,
-    ...(cause && { cause: new PathwireError(cause, message) }),
+    cause: cause ? new PathwireError(cause, message) : undefined,
   })

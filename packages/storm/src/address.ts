@@ -1,14 +1,16 @@
 import type { Params, Path } from '@pathwire/core'
 import type { Given, Received, TypeOf } from './contract'
-import type { Endpoint } from './endpoint'
-import { invoke } from './invoke'
-import type { Listener, ListenOptions } from './listen'
-import { type MessageContext, onMessage, sendAcknowledged, sendMessage } from './messages'
-import { listeners, onPresence, type PresenceOptions } from './presence'
-import { type Collected, collectRequest, type RequestOptions, sendRequest, streamRequest } from './requests'
-import { onRequest, onValidate, type Responder, type Validator } from './responder'
+import { Endpoint } from './endpoint'
+import { concrete, gather, invoke } from './invoke'
+import { type Listener, type ListenOptions, listen } from './listen'
+import { contextOf, type MessageContext } from './messages'
+import { post } from './outbox'
+import { onPresence, type PresenceOptions, type Present } from './presence'
+import { type Collected, collecting, describeRequest, type RequestOptions, streamRequest } from './requests'
+import { onAsk, type Responder, type Validator } from './responder'
+import { guarded } from './result'
 import { encode } from './values'
-import type { Wire } from './wire'
+import type { Frame, Wire } from './wire'
 
 export type Callback<Value> = (value: Value) => unknown
 
@@ -34,11 +36,11 @@ export type PushSubscriptionLike = { endpoint?: string }
 /** What every path offers, an object's and a collection's too: messages, requests, presence and push. */
 export class Address<Types, Pattern extends string> {
   /** The canonical form. */
-  readonly path: string
+  declare readonly path: string
   /** @internal */
-  protected readonly wire: Wire
+  declare protected readonly wire: Wire
   /** @internal */
-  protected readonly parsed: Path
+  declare protected readonly parsed: Path
 
   /** @internal */
   constructor(wire: Wire, path: Path) {
@@ -52,14 +54,25 @@ export class Address<Types, Pattern extends string> {
   /** Resolves once the message has passed rules and validators, and has reached every hub that has a listener. */
   sendMessage(data: Sent<Types>, options: { ack: true }, done?: () => unknown): Promise<void>
   sendMessage(data?: unknown, options?: { ack?: boolean }, done?: () => unknown): unknown {
-    return (options?.ack ? sendAcknowledged : sendMessage)(this.wire, this.parsed, data, done)
+    const { wire, parsed: path } = this
+    const fields = () => [encode(data ?? null, concrete(path))]
+    if (options?.ack)
+      return invoke<void>(wire, 'send', () => ({ path, fields: fields(), effect: 'once' }), done)
+    return guarded(wire.report, () =>
+      post(wire, { name: 'send', id: 0, path, fields: fields(), fail: wire.report }),
+    )
   }
 
   onMessage<Data>(
     handler: (data: Message<Types, Data>, context: MessageContext<Params<Pattern>>) => unknown,
-    options: ListenOptions = {},
+    options?: ListenOptions,
   ): Listener {
-    return onMessage(this.wire, this.parsed, handler, options)
+    return listen(this.wire, 'onMessage', options, (emit) => ({
+      path: this.parsed,
+      kind: 'message',
+      deliver: (frame: Frame<'message'>, params) =>
+        emit(handler, frame[4] as never, contextOf(this.wire, frame, params)),
+    }))
   }
 
   /** Asks one responder: of the most specific pattern, the least busy. */
@@ -67,14 +80,15 @@ export class Address<Types, Pattern extends string> {
     ...args: Payload<Request<Types>, Trailing<RequestOptions, Answer<Types, Value>>>
   ): Promise<Answer<Types, Value>>
   sendRequest(data?: unknown, ...rest: Trailing<RequestOptions, never>): Promise<unknown> {
-    return sendRequest(this.wire, this.parsed, data, ...trailing(rest))
+    const [options, done] = trailing(rest)
+    return invoke(this.wire, 'request', () => describeRequest(this.parsed, data, 'one', options), done)
   }
 
   /** Asks one responder for chunks, at the reader's pace, once iteration begins. Leaving the loop cancels. */
   streamRequest<Value>(
     ...args: Payload<Request<Types>, [options?: RequestOptions]>
   ): AsyncIterableIterator<Answer<Types, Value>>
-  streamRequest(data?: unknown, options: RequestOptions = {}): AsyncIterableIterator<unknown> {
+  streamRequest(data?: unknown, options?: RequestOptions): AsyncIterableIterator<unknown> {
     return streamRequest(this.wire, this.parsed, data, options)
   }
 
@@ -83,7 +97,13 @@ export class Address<Types, Pattern extends string> {
     ...args: Payload<Request<Types>, Trailing<RequestOptions, Collected<Answer<Types, Value>>>>
   ): Promise<Collected<Answer<Types, Value>>>
   collectRequest(data?: unknown, ...rest: Trailing<RequestOptions, Collected<never>>): Promise<unknown> {
-    return collectRequest(this.wire, this.parsed, data, ...trailing(rest))
+    const [options, done] = trailing(rest)
+    return invoke(
+      this.wire,
+      'request',
+      () => ({ ...describeRequest(this.parsed, data, 'all', options), ...collecting<never>() }),
+      done,
+    )
   }
 
   /** A returned or resolved value other than `undefined` is the answer; an async generator streams it. */
@@ -92,9 +112,9 @@ export class Address<Types, Pattern extends string> {
       data: Request<Types, Data>,
       responder: Responder<Answer<Types>, Params<Pattern>>,
     ) => Returned<Answer<Types>>,
-    options: ListenOptions = {},
+    options?: ListenOptions,
   ): Listener {
-    return onRequest(this.wire, this.parsed, handler, options)
+    return onAsk(this.wire, this.parsed, handler, options)
   }
 
   /** Accepts, corrects or rejects each message before anybody gets it. */
@@ -104,9 +124,9 @@ export class Address<Types, Pattern extends string> {
       path: string,
       validator: Validator<Sent<Types>, Params<Pattern>>,
     ) => unknown,
-    options: ListenOptions = {},
+    options?: ListenOptions,
   ): Listener {
-    return onValidate(this.wire, this.parsed, 'message', handler, options)
+    return onAsk(this.wire, this.parsed, handler, options, 'message')
   }
 
   onValidateRequest<Data>(
@@ -115,29 +135,35 @@ export class Address<Types, Pattern extends string> {
       path: string,
       validator: Validator<Request<Types>, Params<Pattern>>,
     ) => unknown,
-    options: ListenOptions = {},
+    options?: ListenOptions,
   ): Listener {
-    return onValidate(this.wire, this.parsed, 'request', handler, options)
+    return onAsk(this.wire, this.parsed, handler, options, 'request')
   }
 
   /** Another endpoint has got its first message, request or data listener on exactly such a path. */
   onListeningStarted(
     handler: (endpoint: Endpoint, path: string) => unknown,
-    options: PresenceOptions = {},
+    options?: PresenceOptions,
   ): Listener {
     return onPresence(this.wire, this.parsed, options, handler)
   }
 
   onListeningEnded(
     handler: (endpoint: Endpoint, path: string, becauseOfDisconnect: boolean) => unknown,
-    options: ListenOptions = {},
+    options?: ListenOptions,
   ): Listener {
     return onPresence(this.wire, this.parsed, options, undefined, handler)
   }
 
   /** Everybody who listens on exactly this path, this client included. */
   listeners(done?: Callback<Endpoint[]>): Promise<Endpoint[]> {
-    return listeners(this.wire, this.parsed, done)
+    const toEndpoints = (all: Present[]) => all.map(([, id, user]) => new Endpoint(this.wire, id, user))
+    return invoke(
+      this.wire,
+      'listeners',
+      () => ({ path: concrete(this.parsed), ...gather(toEndpoints) }),
+      done,
+    )
   }
 
   /** Has messages sent to this device by Web Push, while its user has no live listener for them. */
@@ -145,14 +171,18 @@ export class Address<Types, Pattern extends string> {
     return invoke<void>(
       this.wire,
       'subscribePush',
-      () => [this.parsed, { fields: `,${encode(subscription)}` }],
+      () => ({ path: this.parsed, fields: [encode(subscription)] }),
       done,
     )
   }
 
   /** Ends this user's subscription to this pattern on one device, or on all. */
   unsubscribePush(subscription?: PushSubscriptionLike, done?: () => unknown): Promise<void> {
-    const fields = () => `,${encode(subscription ?? null)}`
-    return invoke<void>(this.wire, 'unsubscribePush', () => [this.parsed, { fields: fields() }], done)
+    return invoke<void>(
+      this.wire,
+      'unsubscribePush',
+      () => ({ path: this.parsed, fields: [encode(subscription ?? null)] }),
+      done,
+    )
   }
 }

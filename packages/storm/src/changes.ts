@@ -32,18 +32,24 @@ export const onDataChange = (
   wire: Wire,
   pattern: Path,
   handler: (value: never, context: ChangeContext<never>) => unknown,
-  options: DataListenOptions,
+  options: DataListenOptions = {},
 ): Listener =>
   listen(wire, 'onData', options, (emit) => {
     const follows = options.current || options.catchUp !== false
     const known = new Map<string, [version: number, digest: number]>()
     let silent = !options.current
-    let held: Frame<'change'>[] | undefined = follows ? [] : undefined
+    let held: Frame<'change'>[] | undefined
     let missing = new Set<string>()
 
     const versionOf = (path: string) => known.get(path)?.[0] ?? 0
     const tell = (path: string, version: number, kind: ChangeKind, data?: unknown, sender?: Endpoint) =>
-      emit(handler, data as never, { path, params: paramsOf(pattern, path) as never, version, kind, sender })
+      emit(handler, data as never, {
+        path,
+        params: paramsOf(pattern, wire.parse(path)) as never,
+        version,
+        kind,
+        sender,
+      })
 
     const play = ([, path, sender, user, kind, version, digest, data]: Frame<'change'>) => {
       const before = versionOf(path)
@@ -57,46 +63,46 @@ export const onDataChange = (
       tell(path, version, kind, data, new Endpoint(wire, sender, user))
     }
 
-    const compare = ([path, version, digest, data]: WireVersion) => {
-      const before = known.get(path)
-      missing.delete(path)
-      known.set(path, [version, digest])
-      const same = before?.[0] === version && before[1] === digest
-      if (!silent && !same) tell(path, version, before ? 'updated' : 'created', data)
+    const fields = ['']
+    const renew = () => {
+      // What followed a held change is lost, so telling it could leave the listener on an old value.
+      if (follows) held = []
+      fields[0] = follows ? (silent ? '"versions"' : '"current"') : '"none"'
     }
+    renew()
 
-    const finish = () => {
-      const changes = held ?? []
-      held = undefined
-      // An announced change says its own version and sender. A lower version is from a store that went back.
-      for (const [, path, , , , version] of changes) if (version > versionOf(path)) missing.delete(path)
-      for (const path of missing) {
-        const version = versionOf(path) + 1
-        known.delete(path)
-        if (!silent) tell(path, version, 'deleted')
-      }
-      missing.clear()
-      changes.forEach(play)
-      silent = false
-    }
-
-    const fields = () => `,"${follows ? (silent ? 'versions' : 'current') : 'none'}"`
     return {
-      pattern,
-      fields: fields(),
-      route: { kind: 'change', deliver: (frame: Frame<'change'>) => (held ? held.push(frame) : play(frame)) },
-      onRenew() {
-        // What followed a held change is lost, so telling it could leave the listener on an old value.
-        if (follows) held = []
-        return fields()
+      path: pattern,
+      fields,
+      kind: 'change',
+      deliver: (frame: Frame<'change'>) => (held ? held.push(frame) : play(frame)),
+      renew,
+      begin() {
+        // The snapshot covers what came before it, unless it is not going to be told.
+        if (!silent) held = []
+        missing = new Set(known.keys())
       },
-      onFrame(frame) {
-        if (frame[0] === 'begin') {
-          // The snapshot covers what came before it, unless it is not going to be told.
-          if (!silent) held = []
-          missing = new Set(known.keys())
-        } else if (frame[0] === 'part') (frame[2] as WireVersion[]).forEach(compare)
-        else finish()
+      part(items: WireVersion[]) {
+        for (const [path, version, digest, data] of items) {
+          const before = known.get(path)
+          missing.delete(path)
+          known.set(path, [version, digest])
+          if (!silent && (before?.[0] !== version || before[1] !== digest))
+            tell(path, version, before ? 'updated' : 'created', data)
+        }
+      },
+      done() {
+        // An announced change says its own version and sender. A lower version is from a store that went back.
+        for (const [, path, , , , version] of held ?? []) if (version > versionOf(path)) missing.delete(path)
+        for (const path of missing) {
+          const version = versionOf(path) + 1
+          known.delete(path)
+          if (!silent) tell(path, version, 'deleted')
+        }
+        missing.clear()
+        held?.forEach(play)
+        held = undefined
+        silent = false
       },
     }
   })

@@ -1,12 +1,14 @@
-import { fromSegments, type Params, pathOf } from '@pathwire/core'
+import { type Params, pathOf } from '@pathwire/core'
+import type { WireObject } from '@pathwire/protocol'
 import { Address, type Callback } from './address'
 import type { AnyContract, ChildOf, Given, Received, TypeOf, TypesAt } from './contract'
-import { Endpoint } from './endpoint'
+import { concrete, invoke } from './invoke'
 import { type Listener, type ListenOptions, listen } from './listen'
-import type { MessageContext } from './messages'
-import { getOrCreate, type StoredObject, toObject, write } from './objects'
+import { contextOf, type MessageContext } from './messages'
+import { type StoredObject, toObject, write } from './objects'
 import { StormPath } from './path'
-import { type Filter, Query } from './query'
+import { createQuery, type Filter, type Query } from './query'
+import { encodeFilter } from './values'
 import type { Frame } from './wire'
 
 type Data<C, Pattern extends string, Claimed = unknown> = Received<
@@ -41,11 +43,27 @@ export class Collection<C = AnyContract, Pattern extends string = string> extend
     match: Draft<C, Pattern>,
     done?: (object: Child<C, Pattern>, created: boolean) => unknown,
   ): Promise<{ object: Child<C, Pattern>; created: boolean }> {
-    return getOrCreate(this.wire, this.parsed, match, done)
+    return invoke(
+      this.wire,
+      'getOrCreate',
+      () => {
+        const json = encodeFilter(match, this.parsed)
+        return {
+          path: concrete(this.parsed),
+          fields: [json],
+          effect: 'write',
+          value: ([found, created]: [WireObject, boolean]) => ({
+            object: toObject<Data<C, Pattern>>(found, json),
+            created,
+          }),
+        }
+      },
+      (found) => done?.(found.object, found.created),
+    )
   }
 
   queryJson<Value>(filter: Filter = {}): Query<Data<C, Pattern, Value>> {
-    return new Query(this.wire, this.parsed, { filter })
+    return createQuery(this.wire, this.parsed, { filter })
   }
 
   /** Hears of children that another endpoint introduces to this one. */
@@ -54,20 +72,13 @@ export class Collection<C = AnyContract, Pattern extends string = string> extend
       object: StoredObject<Data<C, Pattern, Value>>,
       context: MessageContext<Params<Pattern>>,
     ) => unknown,
-    options: ListenOptions = {},
+    options?: ListenOptions,
   ): Listener {
-    const { segments } = this.parsed
     return listen(this.wire, 'onIntroduce', options, (emit) => ({
-      pattern: fromSegments(segments.at(-1) === '**' ? segments : [...segments, '[*]']),
-      route: {
-        kind: 'introduction',
-        deliver: ([, path, sender, user, object]: Frame<'introduction'>, params) =>
-          emit(handler, toObject<never>(object), {
-            path,
-            params: params as Params<Pattern>,
-            sender: new Endpoint(this.wire, sender, user),
-          }),
-      },
+      path: this.parsed.segments.at(-1) === '**' ? this.parsed : this.wire.parse(`${this.path}/[*]`),
+      kind: 'introduction',
+      deliver: (frame: Frame<'introduction'>, params) =>
+        emit(handler, toObject<never>(frame[4]), contextOf(this.wire, frame, params)),
     }))
   }
 }

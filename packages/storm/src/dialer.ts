@@ -1,8 +1,6 @@
-import { PathwireError } from '@pathwire/core'
 import {
   Channel,
   type ClientTransport,
-  defaultLimits,
   type Hello,
   type HubFrame,
   type HubText,
@@ -10,8 +8,12 @@ import {
   type Link,
   PROTOCOL_VERSION,
 } from '@pathwire/protocol'
-import { ackLength, fromWireError } from '@pathwire/protocol/internal'
+import { ackLength, fromWireError, HANDSHAKE_MS } from '@pathwire/protocol/internal'
+import { fault } from './errors'
+import { leave } from './handover'
+import { receive } from './inbox'
 import { encode, timerMs } from './values'
+import type { Session, Wire } from './wire'
 
 export interface Backoff {
   /** The first wait is random, up to this; the bound doubles with each failure. 250 by default. */
@@ -21,23 +23,14 @@ export interface Backoff {
 }
 
 export interface DialerEvents {
-  /** A new session has begun. */
-  session(id: string, channel: Channel, limits: Limits): void
-  /** A link is up, for a new or a resumed session. */
-  up(): void
-  /** A link was lost or could not be made, and another will be tried. `ended` says that the session is over. */
-  down(error?: unknown, ended?: boolean): void
+  /** A new session has begun. `restart` gives it up, and starts another after a wait. */
+  session(session: Session, restart: (error: unknown) => void): void
+  /** A link is up, or the hub has acknowledged something: more may be sent. */
+  proceed(): void
+  /** A link was lost or could not be made, and another will be tried. */
+  down(error?: unknown): void
   /** The hub has refused the client for good. */
   refused(error: unknown): void
-  frame(frame: HubFrame): void
-  acknowledged(): void
-}
-
-export interface Dialer {
-  /** Gives up the session, and starts another after a wait. */
-  restart(): void
-  /** Ends the session, and stops for good. */
-  stop(): void
 }
 
 /**
@@ -46,18 +39,19 @@ export interface Dialer {
  */
 const QUIET_TICKS = 6
 
-/** Keeps a link to a hub, and a session on it. */
+/** Keeps a link to a hub, and a session on it. The function that it gives ends both, for good. */
 export const dial = (
+  wire: Wire,
   transport: ClientTransport,
-  hello: () => Promise<Omit<Hello, 'credentials'> & { credentials?: unknown }>,
+  hello: Pick<Hello, 'key' | 'role'>,
+  credentials: unknown,
   minMs: number,
   maxMs: number,
   events: DialerEvents,
-): Dialer => {
+): (() => void) => {
   let link: Link | undefined
-  let channel: Channel | undefined
+  let channel: Session | undefined
   let token: string | undefined
-  let limits: Limits = defaultLimits
   let timer: ReturnType<typeof setTimeout> | undefined
   let failures = 0
   let quiet = 0
@@ -77,7 +71,8 @@ export const dial = (
     if (ended) token = undefined
     hangUp()
     timer = setTimeout(open, Math.random() * timerMs(Math.min(maxMs, minMs * 2 ** failures++)))
-    events.down(error, ended)
+    events.down(error)
+    if (ended) leave(wire)
   }
 
   // The hub pings, so a throttled timer only makes this late, never wrong.
@@ -86,7 +81,7 @@ export const dial = (
     timer = setTimeout(() => (++quiet < QUIET_TICKS ? watch(ms) : retry()), ms / QUIET_TICKS)
   }
 
-  const receive = (own: Link, text: string) => {
+  const hear = (own: Link, text: string) => {
     const message: HubText = JSON.parse(text)
     quiet = 0
     if (message[0] === 'welcome') {
@@ -94,15 +89,20 @@ export const dial = (
       token = welcome.token
       upSince = Date.now()
       resumed = welcome.resumed
+      const limits = welcome.limits as Limits
+      for (const name in limits) limits[name as keyof Limits] ??= Infinity
+      wire.limits = limits
       if (!resumed || !channel) {
-        limits = JSON.parse(JSON.stringify(welcome.limits), (_, value) => value ?? Infinity)
-        channel = new Channel((due) => queueMicrotask(() => due.flush()), ackLength(limits))
-        events.session(welcome.id, channel, limits)
+        leave(wire)
+        // Hearing of what was lost, the application may have closed the client.
+        if (link !== own) return
+        wire.id = welcome.id
+        wire.session = channel = new Channel((due) => queueMicrotask(() => due.flush()), ackLength(limits))
+        events.session(channel, restart)
       }
-      if (link !== own) return
       watch(limits.heartbeatMs * 1.5)
       channel.attach(own)
-      events.up()
+      events.proceed()
     } else if (message[0] === 'bye') {
       const [, again, ...why] = message
       const error = why.length ? fromWireError(...why) : undefined
@@ -115,11 +115,11 @@ export const dial = (
       if (channel.isNext(message[0])) {
         // A session that carries on shows a sound hub. Answers in a new one do not: it may be crashing in a loop.
         if (resumed) failures = 0
-        for (let index = 2; index < message.length; index++) events.frame(message[index] as HubFrame)
+        for (const frame of message.slice(2)) receive(wire, frame as HubFrame)
         channel.handled(text.length)
       }
       channel.acknowledge(message[1])
-      events.acknowledged()
+      events.proceed()
     }
   }
 
@@ -130,26 +130,45 @@ export const dial = (
       link = own = transport.connect({
         message(text) {
           try {
-            if (own && link === own) receive(own, text)
+            if (own && link === own) hear(own, text)
           } catch (cause) {
-            const message = 'The other end does not speak the Pathwire protocol.'
-            retry(new PathwireError('BAD_VALUE', message, { cause }), true)
+            if (link === own)
+              retry(
+                fault('BAD_VALUE', 'The other end does not speak the Pathwire protocol.', undefined, cause),
+                true,
+              )
           }
         },
         close: () => link === own && retry(),
       })
       quiet = 0
-      watch(limits.handshakeMs + 1000)
-      own.send(encode(['hello', PROTOCOL_VERSION, { ...(await hello()), resume: token }]))
+      watch((wire.limits?.handshakeMs ?? HANDSHAKE_MS) + 1000)
+      own.send(
+        encode([
+          'hello',
+          PROTOCOL_VERSION,
+          {
+            ...hello,
+            credentials: await (typeof credentials === 'function' ? credentials() : credentials),
+            resume: token,
+          },
+        ]),
+      )
     } catch (error) {
       // Credentials that could be had once may be out of reach just because the network is.
       if (link === own) (channel ? retry : events.refused)(error)
     }
   }
 
-  const leave = () => {
+  const sayBye = () => {
     channel?.flush()
     link?.send('["bye"]')
+  }
+
+  const restart = (error: unknown) => {
+    sayBye()
+    failures += 2
+    retry(error, true)
   }
 
   // A page that comes back need not sit out its wait, which a hidden tab may have stretched to a minute.
@@ -159,16 +178,9 @@ export const dial = (
 
   page('addEventListener')
   open()
-  return {
-    restart() {
-      leave()
-      failures += 2
-      retry(undefined, true)
-    },
-    stop() {
-      page('removeEventListener')
-      leave()
-      hangUp()
-    },
+  return () => {
+    page('removeEventListener')
+    sayBye()
+    hangUp()
   }
 }

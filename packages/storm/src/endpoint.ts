@@ -2,25 +2,25 @@ import type { Json } from '@pathwire/core'
 import type { Operation, TargetKind, WireEndpoint } from '@pathwire/protocol'
 import { invoke, objectPath } from './invoke'
 import { encodePatch, name } from './values'
-import type { Wire } from './wire'
+import type { Field, Wire } from './wire'
 
 type Done = () => unknown
 type RoleArguments = [role: string, done?: Done] | [scope: string, role: string, done?: Done]
 
-const changeRole = (
+export const changeRole = (
   wire: Wire,
   operation: Operation,
   kind: TargetKind,
   target: string,
   args: RoleArguments,
 ) => {
-  const [scope, role, done] = (typeof args[1] === 'string' ? args : ['/', ...args]) as [string, string, Done?]
-  // Two arguments of which the second is no role are a mistake, and must not widen the scope to everything.
-  const given = args.length > 1 && typeof args[1] !== 'string' && typeof done !== 'function' ? '' : role
+  // A second argument that is no callback counts as the role, so that a mistake never widens the scope to everything.
+  const isScoped = args.length > 1 && typeof args[1] !== 'function'
+  const [scope, role, done] = (isScoped ? args : ['/', ...args]) as [string, string, Done?]
   return invoke<void>(
     wire,
     operation,
-    () => [wire.parse(scope), { fields: `,${name(given)},"${kind}",${name(target)}`, effect: 'once' }],
+    () => ({ path: wire.parse(scope), fields: [name(role), `"${kind}"`, name(target)], effect: 'once' }),
     done,
   )
 }
@@ -31,12 +31,6 @@ export interface User {
   addRole(...args: RoleArguments): Promise<void>
   removeRole(...args: RoleArguments): Promise<void>
 }
-
-export const createUser = (wire: Wire, id: string): User => ({
-  id,
-  addRole: (...args) => changeRole(wire, 'addRole', 'user', id, args),
-  removeRole: (...args) => changeRole(wire, 'removeRole', 'user', id, args),
-})
 
 /**
  * Somebody who is connected: a page, a service, any client. All but `introduce` need `allowRoleAssignment`.
@@ -49,9 +43,9 @@ export const createUser = (wire: Wire, id: string): User => ({
  * })
  */
 export class Endpoint {
-  readonly id: string
+  declare readonly id: string
   /** Who it was identified as, when this object was made. */
-  readonly user: string | undefined
+  declare readonly user: string | undefined
   readonly #wire: Wire
 
   /** @internal */
@@ -63,11 +57,10 @@ export class Endpoint {
 
   /** Shows it an object, which arrives at its `onIntroduce`. This grants nothing. */
   introduce(object: { readonly path: string }, done?: Done): Promise<void> {
-    const wire = this.#wire
     return invoke<void>(
-      wire,
+      this.#wire,
       'introduce',
-      () => [objectPath(wire.parse(object.path)), { fields: `,${name(this.id)}`, effect: 'once' }],
+      () => ({ path: objectPath(this.#wire.parse(object.path)), fields: [name(this.id)], effect: 'once' }),
       done,
     )
   }
@@ -84,29 +77,29 @@ export class Endpoint {
 
   /** Says who it is, or with null that it is nobody. */
   identify(user: string | null, done?: Done): Promise<void> {
-    return this.#manage('identify', () => `,${user === null ? null : name(user)}`, done)
+    return this.#manage('identify', done, () => (user === null ? null : name(user)))
   }
 
   /** Ends its session. It does not reconnect by itself. */
   disconnect(done?: Done): Promise<void> {
-    return this.#manage('disconnect', () => '', done)
+    return this.#manage('disconnect', done)
   }
 
   /** What the hub keeps for its session. */
   getState<State = Record<string, Json>>(done?: (state: State) => unknown): Promise<State> {
-    return this.#manage('getState', () => '', done)
+    return this.#manage('getState', done)
   }
 
   /** Changes that state by a JSON Merge Patch. */
   setState(patch: object, done?: Done): Promise<void> {
-    return this.#manage('setState', () => `,${encodePatch(patch)}`, done)
+    return this.#manage('setState', done, () => encodePatch(patch))
   }
 
-  #manage<Value = void>(operation: Operation, fields: () => string, done?: (value: Value) => unknown) {
+  #manage<Value = void>(operation: Operation, done?: (value: Value) => unknown, field?: () => Field) {
     return invoke<Value>(
       this.#wire,
       operation,
-      () => [this.#wire.parse('/'), { fields: `${fields()},${name(this.id)}`, effect: 'once' }],
+      () => ({ path: this.#wire.parse('/'), fields: [field?.(), name(this.id)], effect: 'once' }),
       done,
     )
   }

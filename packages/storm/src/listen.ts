@@ -1,6 +1,7 @@
-import { type Path, PathwireError } from '@pathwire/core'
-import type { HubFrame, Operation } from '@pathwire/protocol'
-import { frameOf } from './invoke'
+import type { Path, PathwireError } from '@pathwire/core'
+import type { Operation } from '@pathwire/protocol'
+import { end, start } from './calls'
+import { post } from './outbox'
 import { guarded, result } from './result'
 import type { Route } from './routes'
 import type { Call, Wire } from './wire'
@@ -20,14 +21,11 @@ export interface Listener {
   stop(): void
 }
 
-export interface Listening {
-  pattern: Path
-  fields?: string
-  route?: Omit<Route, 'pattern'>
-  /** Hears the frames that name this listener. */
-  onFrame?(frame: HubFrame): void
-  /** Its session was lost. It gives the fields for the next, if they differ. */
-  onRenew?(): string | undefined
+/** What is particular to a listener. `listen` makes this very object the call. */
+export interface Listening
+  extends Pick<Call, 'fields' | 'begin' | 'part' | 'done' | 'ask' | 'renew'>,
+    Partial<Route> {
+  path: Path
 }
 
 /** Runs a handler of the application, unless its listener has stopped. */
@@ -43,82 +41,60 @@ const isPassing = ({ code, message }: PathwireError) =>
 /** Keeps a listener in force through every session, until it is stopped or refused. */
 export const listen = (
   wire: Wire,
-  operation: Operation,
-  { signal, onGap, onEnd }: ListenOptions,
+  name: Operation,
+  { signal, onGap, onEnd }: ListenOptions = {},
   describe: (emit: Emit) => Listening,
 ): Listener => {
   let stopped = false
-  let stop = () => {}
+  let wasReady = false
+  let restoring = false
+  let warned = false
+  let call: Call & Route
   const emit: Emit = (handler, ...args) => stopped || guarded(wire.report, handler, ...args)
-  const report = (error: unknown) => stopped || wire.report(error)
 
-  const ready = result<void>(report, (resolve, reject) => {
-    const { pattern, fields, route, onFrame, onRenew } = describe(emit)
-    const id = wire.nextId()
-    let wasReady = false
-    let restoring = false
-    let warned = false
-
-    const routed: Route | undefined = route && {
-      kind: route.kind,
-      pattern,
-      deliver(frame, params) {
+  const ready = result<void>(
+    (error) => emit(wire.report, error),
+    (resolve, reject) => {
+      call = describe(emit) as Call & Route
+      const { deliver, renew } = call
+      call.signal = signal
+      call.deliver = (frame, context) => {
         if (!call.sent) return
         // In a cluster the first messages can come before the listener is in force everywhere.
-        if (restoring && !warned && route.kind === 'message') {
+        if (restoring && !warned && call.kind === 'message') {
           warned = true
           emit(onGap)
         }
-        route.deliver(frame, params)
-      },
-    }
-    const end = (error: PathwireError) => {
-      signal?.removeEventListener('abort', stop)
-      if (routed) wire.routes.delete(routed)
-      wire.end(call, true)
-      if (!wasReady) reject(error)
-    }
-    const call: Call = {
-      id,
-      path: pattern,
-      frame: frameOf(operation, id, pattern, fields),
-      receive(frame) {
-        if (frame[0] !== 'ok') return onFrame?.(frame)
+        deliver(frame, context)
+      }
+      const ok = () => {
         if (restoring) emit(onGap)
         restoring = false
         wasReady = true
         resolve()
-      },
-      fail(error) {
+      }
+      const fail = (error: PathwireError) => {
         if (wasReady && restoring && isPassing(error)) {
-          call.sent = false
-          call.timer = setTimeout(() => wire.start(call), 500 + Math.random() * 1000)
+          call.timer = setTimeout(() => post(wire, call), 500 + Math.random() * 1000)
           return
         }
-        if (error.code === 'CLOSED') stopped = true
-        end(error)
+        if (error.code === 'CLOSED' || error.code === 'ABORTED') stopped = true
+        wire.routes.edit('delete', call)
+        end(wire, call)
+        reject(error)
         if (wasReady) emit(onEnd ?? wire.report, error)
-      },
-      renew() {
+      }
+      call.renew = () => {
         // Also before it was ready, since the hub may have had it in force already.
         restoring = true
         warned = false
-        call.frame = frameOf(operation, id, pattern, onRenew?.() ?? fields)
-      },
-      gap: (which) =>
-        wasReady && (which !== 'data' || operation === 'onData' || operation === 'watch') && emit(onGap),
-    }
-
-    stop = () => {
-      stopped = true
-      end(
-        new PathwireError('ABORTED', 'The listener was stopped before it was ready.', { path: pattern.text }),
-      )
-    }
-    if (signal?.aborted) return stop()
-    signal?.addEventListener('abort', stop)
-    if (routed) wire.routes.add(routed)
-    wire.start(call)
-  })
-  return { ready, stop }
+        renew?.()
+      }
+      call.gap = (which) =>
+        wasReady && (which !== 'data' || name === 'onData' || name === 'watch') && emit(onGap)
+      wire.routes.edit('add', call)
+      start(wire, name, call, ok, fail)
+    },
+  )
+  return { ready, stop: () => call?.abort() }
 }

@@ -1,6 +1,5 @@
-import { type Json, type Path, PathwireError, segmentText } from '@pathwire/core'
-import type { Operation, WireObject } from '@pathwire/protocol'
-import { encodeFilter } from './filter'
+import { type Path, type PathwireError, segmentText } from '@pathwire/core'
+import type { WireObject } from '@pathwire/protocol'
 import { concrete, invoke, objectPath } from './invoke'
 import { result } from './result'
 import { encode, encodePatch, whole } from './values'
@@ -31,15 +30,14 @@ export const toObject = <Data>(
   sent?: string,
 ): StoredObject<Data> => {
   // The hub does not repeat a value that it stored just as it was sent.
-  let value: Json | undefined = data
   return {
     path,
-    id: segmentText(path.split('/').at(-2) ?? ''),
+    id: segmentText(path.split('/').at(-2) as string),
     version,
     $created,
     data() {
-      if (value === undefined && sent) value = JSON.parse(sent)
-      return value as Data
+      if (data === undefined && sent) data = JSON.parse(sent)
+      return data as Data
     },
   }
 }
@@ -47,69 +45,32 @@ export const toObject = <Data>(
 export const read = <Value>(
   wire: Wire,
   path: Path,
-  pick: (object: StoredObject<never> | undefined) => Value,
   done?: (value: Value) => unknown,
-): Promise<Value> =>
-  invoke(
-    wire,
-    'get',
-    () => [objectPath(path), { value: (found?: WireObject) => pick(found && toObject(found)) }],
-    done,
-  )
+  value = (found?: WireObject) => (found && toObject(found)) as Value,
+): Promise<Value> => invoke(wire, 'get', () => ({ path: objectPath(path), value }), done)
 
 export const write = <Data>(
   wire: Wire,
-  operation: Operation & ('set' | 'patch' | 'create'),
+  name: 'set' | 'patch' | 'create',
   path: Path,
   data: unknown,
-  { ifVersion }: WriteOptions,
+  options?: WriteOptions,
   done?: (object: StoredObject<Data>) => unknown,
 ): Promise<StoredObject<Data>> =>
   invoke<StoredObject<Data>>(
     wire,
-    operation,
+    name,
     () => {
-      const json = (operation === 'patch' ? encodePatch : encode)(data, path.text)
-      const creates = operation === 'create'
-      const fields = creates ? `,${json}` : `,${json},${whole('ifVersion', ifVersion)}`
-      const value = (written: WireObject) => toObject<Data>(written, operation === 'patch' ? undefined : json)
-      return [creates ? concrete(path) : objectPath(path), { fields, json, effect: 'write', value }]
+      const json = (name === 'patch' ? encodePatch : encode)(data, path)
+      return {
+        path: (name === 'create' ? concrete : objectPath)(path),
+        fields: [json, name === 'create' ? undefined : whole('ifVersion', options?.ifVersion)],
+        effect: 'write',
+        value: (written: WireObject) => toObject<Data>(written, name === 'patch' ? undefined : json),
+      }
     },
     done,
   )
-
-export const getOrCreate = <Data>(
-  wire: Wire,
-  path: Path,
-  match: unknown,
-  done?: (object: StoredObject<Data>, created: boolean) => unknown,
-): Promise<{ object: StoredObject<Data>; created: boolean }> =>
-  invoke(
-    wire,
-    'getOrCreate',
-    () => {
-      const json = encodeFilter(match, path)
-      const value = ([found, created]: [WireObject, boolean]) => ({
-        object: toObject<Data>(found, json),
-        created,
-      })
-      return [concrete(path), { fields: `,${json}`, json, effect: 'write', value }]
-    },
-    done && (({ object, created }) => done(object, created)),
-  )
-
-export const remove = (wire: Wire, path: Path, options: DeleteOptions, done?: () => unknown): Promise<void> =>
-  invoke<void>(
-    wire,
-    'delete',
-    () => [
-      objectPath(path),
-      { fields: `,${!!options.recursive},${whole('ifVersion', options.ifVersion)}`, effect: 'write' },
-    ],
-    done,
-  )
-
-const transactions = new WeakMap<Wire, Map<string, Promise<unknown>>>()
 
 export const transact = <Data>(
   wire: Wire,
@@ -117,26 +78,26 @@ export const transact = <Data>(
   change: (current: never) => unknown,
   done?: (object: StoredObject<Data> | undefined) => unknown,
 ): Promise<StoredObject<Data> | undefined> => {
-  const attempt = async (tries: number): Promise<StoredObject<Data> | undefined> => {
-    const current = await read(wire, path, (object) => object)
-    const next = await change(current?.data() as never)
-    if (next === undefined) return current
-    try {
-      return await write<Data>(wire, 'set', path, next, { ifVersion: current?.version ?? 0 })
-    } catch (error) {
-      if (!(error instanceof PathwireError) || error.code !== 'CONFLICT') throw error
+  const attempt = async () => {
+    for (let tries = 0; ; tries++) {
+      const current = await read<StoredObject<Data> | undefined>(wire, path)
+      const next = await change(current?.data() as never)
+      if (next === undefined) return current
+      try {
+        return await write<Data>(wire, 'set', path, next, { ifVersion: current?.version ?? 0 })
+      } catch (error) {
+        if ((error as PathwireError).code !== 'CONFLICT') throw error
+      }
       // Every conflict means that another writer got through, so this needs jitter but no end.
       await new Promise((resolve) => setTimeout(resolve, Math.random() * Math.min(2 ** tries, 100)))
-      return attempt(tries + 1)
     }
   }
 
   // One client's transactions on one object take turns, instead of defeating each other.
-  const turns = transactions.get(wire) ?? new Map<string, Promise<unknown>>()
-  const run = turns.get(path.text)?.then(() => attempt(0)) ?? attempt(0)
-  const turn: Promise<unknown> = run
-    .catch(() => {})
-    .then(() => turns.get(path.text) === turn && turns.delete(path.text))
-  transactions.set(wire, turns.set(path.text, turn))
+  const { turns } = wire
+  const run = turns.get(path.text)?.then(attempt, attempt) ?? attempt()
+  const release = () => turns.get(path.text) === run && turns.delete(path.text)
+  turns.set(path.text, run)
+  run.then(release, release)
   return result(wire.report, (resolve) => run.then(resolve), done)
 }

@@ -2,17 +2,11 @@ import { isId, type Params, segmentText } from '@pathwire/core'
 import { Address, type Callback, type Trailing, trailing } from './address'
 import { type ChangeContext, type DataListenOptions, onDataChange } from './changes'
 import type { Given, Patch, PathTypes, Received, TypeOf } from './contract'
+import { invoke, objectPath } from './invoke'
 import type { Listener, ListenOptions } from './listen'
-import {
-  type DeleteOptions,
-  read,
-  remove,
-  type StoredObject,
-  transact,
-  type WriteOptions,
-  write,
-} from './objects'
-import { type DataValidator, onValidate } from './responder'
+import { type DeleteOptions, read, type StoredObject, transact, type WriteOptions, write } from './objects'
+import { type DataValidator, onAsk } from './responder'
+import { whole } from './values'
 
 type Data<Types, Claimed = unknown> = Received<TypeOf<Types, 'data'>, Claimed>
 type Draft<Types, Claimed = unknown> = Received<Given<Types, 'data'>, Claimed>
@@ -31,15 +25,15 @@ export class StormPath<Types = Required<PathTypes>, Pattern extends string = str
   /** The text of its last segment, if that is an id. */
   get id(): string | undefined {
     const last = this.parsed.segments.at(-1)
-    return last && isId(last) ? segmentText(last) : undefined
+    return isId(last) ? segmentText(last as string) : undefined
   }
 
   getData<Value>(done?: Callback<Data<Types, Value> | undefined>): Promise<Data<Types, Value> | undefined> {
-    return read<Data<Types, Value> | undefined>(this.wire, this.parsed, (object) => object?.data(), done)
+    return read<Data<Types, Value> | undefined>(this.wire, this.parsed, done, (found) => found?.[3] as never)
   }
 
   get<Value>(done?: Callback<Written<Types, Value> | undefined>): Promise<Written<Types, Value> | undefined> {
-    return read<Written<Types, Value> | undefined>(this.wire, this.parsed, (object) => object, done)
+    return read<Written<Types, Value> | undefined>(this.wire, this.parsed, done)
   }
 
   /** Replaces or creates the object. It resolves once the store has committed. */
@@ -67,13 +61,22 @@ export class StormPath<Types = Required<PathTypes>, Pattern extends string = str
 
   deleteData(...rest: Trailing<DeleteOptions, void>): Promise<void> {
     const [options, done] = trailing(rest)
-    return remove(this.wire, this.parsed, options, done)
+    return invoke<void>(
+      this.wire,
+      'delete',
+      () => ({
+        path: objectPath(this.parsed),
+        fields: [!!options.recursive, whole('ifVersion', options.ifVersion)],
+        effect: 'write',
+      }),
+      done,
+    )
   }
 
   /** A deletion's value is `undefined`. */
   onDataChange<Value>(
     handler: (value: Data<Types, Value> | undefined, context: ChangeContext<Params<Pattern>>) => unknown,
-    options: DataListenOptions = {},
+    options?: DataListenOptions,
   ): Listener {
     return onDataChange(this.wire, this.parsed, handler, options)
   }
@@ -85,8 +88,8 @@ export class StormPath<Types = Required<PathTypes>, Pattern extends string = str
       path: string,
       validator: DataValidator<Draft<Types, Value>, Params<Pattern>, Data<Types, Value>>,
     ) => unknown,
-    options: ListenOptions = {},
+    options?: ListenOptions,
   ): Listener {
-    return onValidate(this.wire, this.parsed, 'data', handler as never, options)
+    return onAsk(this.wire, this.parsed, handler, options, 'data')
   }
 }

@@ -1,7 +1,6 @@
 import type { Path } from '@pathwire/core'
 import type { WireEndpoint } from '@pathwire/protocol'
 import { Endpoint } from './endpoint'
-import { concrete, gatherParts, invoke } from './invoke'
 import { type Listener, type ListenOptions, listen } from './listen'
 import type { Frame, Wire } from './wire'
 
@@ -10,7 +9,7 @@ export interface PresenceOptions extends ListenOptions {
   current?: boolean
 }
 
-type Present = [path: string, ...WireEndpoint]
+export type Present = [path: string, ...WireEndpoint]
 type Started = (endpoint: Endpoint, path: string) => unknown
 type Ended = (endpoint: Endpoint, path: string, becauseOfDisconnect: boolean) => unknown
 
@@ -18,74 +17,51 @@ type Ended = (endpoint: Endpoint, path: string, becauseOfDisconnect: boolean) =>
 export const onPresence = (
   wire: Wire,
   pattern: Path,
-  options: PresenceOptions,
+  options: PresenceOptions | undefined,
   started?: Started,
   ended?: Ended,
 ): Listener =>
   listen(wire, 'onPresence', options, (emit) => {
     const known = new Map<string, Present>()
-    let silent = !options.current
+    const snapshot = new Map<string, Present>()
+    let silent = !options?.current
     let renewed = false
     let held: Frame<'presence'>[] | undefined = []
-    let snapshot: Present[] = []
 
-    const keyOf = (present: Present) => present[1] + present[0]
-    const change = (present: Present, state: Frame<'presence'>[4]) => {
-      const [path, id, user] = present
+    const change = ([path, id, user]: Present, state: Frame<'presence'>[4]) => {
       const starts = state === 'started'
-      if (known.has(keyOf(present)) === starts) return
-      if (starts) known.set(keyOf(present), present)
-      else known.delete(keyOf(present))
+      if (known.has(id + path) === starts) return
+      if (starts) known.set(id + path, [path, id, user])
+      else known.delete(id + path)
       if (silent) return
-      const endpoint = new Endpoint(wire, id, user)
-      if (starts) emit(started, endpoint, path)
-      else emit(ended, endpoint, path, state === 'disconnected')
+      if (starts) emit(started, new Endpoint(wire, id, user), path)
+      else emit(ended, new Endpoint(wire, id, user), path, state === 'disconnected')
     }
     const play = ([, path, id, user, state]: Frame<'presence'>) => change([path, id, user], state)
 
     return {
-      pattern,
-      route: {
-        kind: 'presence',
-        deliver: (frame: Frame<'presence'>) => (held ? held.push(frame) : play(frame)),
-      },
-      onRenew() {
+      path: pattern,
+      kind: 'presence',
+      deliver: (frame: Frame<'presence'>) => (held ? held.push(frame) : play(frame)),
+      renew() {
         renewed = true
         held = []
-        return undefined
       },
-      onFrame(frame) {
-        if (frame[0] === 'begin') {
-          held = []
-          snapshot = []
-        } else if (frame[0] === 'part') snapshot.push(...(frame[2] as Present[]))
-        else {
-          const here = new Set(snapshot.map(keyOf))
-          for (const [key, present] of known)
-            if (!here.has(key)) change(present, renewed ? 'disconnected' : 'ended')
-          for (const present of snapshot.splice(0)) change(present, 'started')
-          silent = renewed = false
-          held?.forEach(play)
-          held = undefined
-        }
+      begin() {
+        held = []
+        snapshot.clear()
+      },
+      part(items: Present[]) {
+        for (const [path, id, user] of items) snapshot.set(id + path, [path, id, user])
+      },
+      done() {
+        for (const [key, present] of known)
+          if (!snapshot.has(key)) change(present, renewed ? 'disconnected' : 'ended')
+        for (const present of snapshot.values()) change(present, 'started')
+        snapshot.clear()
+        silent = renewed = false
+        held?.forEach(play)
+        held = undefined
       },
     }
   })
-
-export const listeners = (
-  wire: Wire,
-  path: Path,
-  done?: (endpoints: Endpoint[]) => unknown,
-): Promise<Endpoint[]> =>
-  invoke<Endpoint[]>(
-    wire,
-    'listeners',
-    () => [
-      concrete(path),
-      gatherParts(
-        ([, id, user]: Present) => new Endpoint(wire, id, user),
-        (all) => all,
-      ),
-    ],
-    done,
-  )

@@ -1,9 +1,9 @@
 import type { Path } from '@pathwire/core'
 import type { WireEdit, WireObject } from '@pathwire/protocol'
-import { encodeFilter } from './filter'
-import { concrete, gatherParts, invoke } from './invoke'
+import { concrete, gather, invoke } from './invoke'
 import { type Listener, type ListenOptions, listen } from './listen'
 import { type StoredObject, toObject } from './objects'
+import { encodeFilter } from './values'
 import type { Wire } from './wire'
 
 /** A query's result. It iterates over the data. */
@@ -41,77 +41,47 @@ const toCursor = <Data>(rows: WireObject[]): Cursor<Data> => {
  * @example
  * const latest = await messages.queryJson({}).sort({ $created: -1 }).limit(50).executeQuery()
  */
-export class Query<Data = unknown> {
-  readonly #wire: Wire
-  readonly #path: Path
-  readonly #spec: Spec
-
-  /** @internal */
-  constructor(wire: Wire, path: Path, spec: Spec) {
-    this.#wire = wire
-    this.#path = path
-    this.#spec = spec
-  }
-
-  sort(order: Record<string, 1 | -1>): Query<Data> {
-    return this.#with({ sort: Object.entries(order ?? {}) })
-  }
-
-  skip(skip: number): Query<Data> {
-    return this.#with({ skip })
-  }
-
-  limit(limit: number): Query<Data> {
-    return this.#with({ limit })
-  }
-
-  executeQuery(done?: (cursor: Cursor<Data>) => unknown): Promise<Cursor<Data>> {
-    const gather = gatherParts((row: WireObject) => row, toCursor<Data>)
-    return invoke(
-      this.#wire,
-      'query',
-      () => [concrete(this.#path), { ...gather, fields: this.#fields() }],
-      done,
-    )
-  }
-
-  count(done?: (count: number) => unknown): Promise<number> {
-    return invoke<number>(this.#wire, 'count', () => [concrete(this.#path), { fields: this.#fields() }], done)
-  }
-
+export interface Query<Data = unknown> {
+  sort(order: Record<string, 1 | -1>): Query<Data>
+  skip(skip: number): Query<Data>
+  limit(limit: number): Query<Data>
+  executeQuery(done?: (cursor: Cursor<Data>) => unknown): Promise<Cursor<Data>>
+  count(done?: (count: number) => unknown): Promise<number>
   /** Gives the result now, and after each change of it. */
-  watch(handler: (cursor: Cursor<Data>) => unknown, options: ListenOptions = {}): Listener {
-    return listen(this.#wire, 'watch', options, (emit) => {
-      // Rows are kept as text, so that what a handler does to one result never shows in the next.
-      let rows: [path: string, json: string][] = []
-      let told: string | undefined
-      return {
-        pattern: concrete(this.#path),
-        fields: this.#fields(),
-        onFrame(frame) {
-          if (frame[0] === 'begin') rows = []
-          else if (frame[0] === 'part') {
-            const edits = frame[2] as WireEdit[]
+  watch(handler: (cursor: Cursor<Data>) => unknown, options?: ListenOptions): Listener
+}
+
+export const createQuery = <Data>(wire: Wire, path: Path, spec: Spec): Query<Data> => {
+  const describe = () => ({ path: concrete(path), fields: [encodeFilter(spec, path)] })
+  return {
+    sort: (order) => createQuery(wire, path, { ...spec, sort: Object.entries(order ?? {}) }),
+    skip: (skip) => createQuery(wire, path, { ...spec, skip }),
+    limit: (limit) => createQuery(wire, path, { ...spec, limit }),
+    executeQuery: (done) => invoke(wire, 'query', () => ({ ...describe(), ...gather(toCursor<Data>) }), done),
+    count: (done) => invoke<number>(wire, 'count', describe, done),
+    watch: (handler, options) =>
+      listen(wire, 'watch', options, (emit) => {
+        // Rows are kept as text, so that what a handler does to one result never shows in the next.
+        let rows: [path: string, json: string][] = []
+        let told: string | undefined
+        return {
+          ...describe(),
+          begin() {
+            rows = []
+          },
+          part(edits: WireEdit[]) {
             const gone = new Set(edits)
-            rows = rows.filter(([path]) => !gone.has(path))
+            rows = rows.filter((row) => !gone.has(row[0]))
             for (const edit of edits) {
               if (typeof edit !== 'string') rows.splice(edit[0], 0, [edit[1][0], JSON.stringify(edit[1])])
             }
-          } else {
+          },
+          done() {
             const json = `[${rows.map((row) => row[1])}]`
             if (json !== told) emit(handler, toCursor<Data>(JSON.parse(json)))
             told = json
-          }
-        },
-      }
-    })
-  }
-
-  #with(change: Spec) {
-    return new Query<Data>(this.#wire, this.#path, { ...this.#spec, ...change })
-  }
-
-  #fields() {
-    return `,${encodeFilter(this.#spec, this.#path)}`
+          },
+        }
+      }),
   }
 }

@@ -1,154 +1,159 @@
-import { PathwireError } from '@pathwire/core'
+import { type Path, PathwireError } from '@pathwire/core'
 import type { AskId } from '@pathwire/protocol'
 import { STREAM_CHUNKS, STREAM_LENGTH } from '@pathwire/protocol/internal'
-import { result } from './result'
+import { aborted } from './errors'
+import { signal } from './outbox'
+import { guarded, result } from './result'
 import { encode } from './values'
-import type { Ask, Wire } from './wire'
+import type { Field, Session, Wire } from './wire'
 
-const ignore = () => {}
+/** Tells a hub that drains once no ask is left. */
+export const tellDrained = (wire: Wire) => {
+  if (!wire.session?.owesDrained || wire.session.asks) return
+  wire.session.owesDrained = false
+  signal(wire, 'drained')
+}
 
-/** This client's side of one ask: it ends once, and writes no faster than the caller reads. */
-export class Reply implements Ask {
-  readonly id: AskId
-  readonly #wire: Wire
-  readonly #path: string
-  readonly #streamed: boolean
-  #ended = false
-  #cancelled = false
-  #controller: AbortController | undefined
+/** A signal is costly, and so is made on demand. By a class, since a getter in an object literal is costly too. */
+class Cancellable {
+  readonly #controller: () => AbortController
+
+  constructor(controller: () => AbortController) {
+    this.#controller = controller
+  }
+
+  get signal() {
+    return this.#controller().signal
+  }
+}
+
+/**
+ * This client's side of one ask: it ends once, and writes no faster than the caller reads. It gives the methods for
+ * the application, and what takes a handler's returned value and its exception.
+ */
+export const createReply = (wire: Wire, id: AskId, path: Path, streamed?: boolean) => {
+  const session = wire.session as Session
+  let ended = false
+  let cancelled = false
+  let controller: AbortController | undefined
   /** Chunks for a caller that does not stream, and gets them as one array. */
-  #gathered: string[] | undefined
+  let gathered: string[] | undefined
   /** The sizes of chunks that the caller has yet to consume, and their sum. */
-  #unread: number[] = []
-  #unreadLength = 0
-  #waiting: (() => void)[] = []
+  const unread: number[] = []
+  let unreadLength = 0
+  const waiting: (() => void)[] = []
 
-  constructor(wire: Wire, id: AskId, path: string, streamed = false) {
-    this.#wire = wire
-    this.id = id
-    this.#path = path
-    this.#streamed = streamed
-    wire.asks.add(this)
+  const getController = () => {
+    controller ??= new AbortController()
+    return controller
   }
 
-  get signal(): AbortSignal {
-    this.#controller ??= new AbortController()
-    if (this.#cancelled) this.#controller.abort(this.#aborted())
-    return this.#controller.signal
+  const forget = () => {
+    if (wire.asks[id]) (session.asks as number)--
+    delete wire.asks[id]
+    tellDrained(wire)
   }
 
-  /** Runs the application's code. What it throws stays on this side. */
-  attempt(run: () => unknown): void {
-    try {
-      const returned = run()
-      if (returned instanceof Promise) returned.catch((error) => this.#crash(error))
-    } catch (error) {
-      this.#crash(error)
-    }
+  const cancel = () => {
+    ended = cancelled = true
+    forget()
+    for (const step of waiting.splice(0)) step()
+    getController().abort(aborted(path))
   }
 
-  /** Says that the answer is made of chunks, even if none comes. */
-  expectChunks(): void {
-    if (!this.#streamed) this.#gathered ??= []
+  const more = (chunks: number) => {
+    for (const length of unread.splice(0, chunks)) unreadLength -= length
+    while (waiting.length && unread.length < STREAM_CHUNKS && unreadLength < STREAM_LENGTH)
+      waiting.shift()?.()
   }
 
-  answer(value?: unknown): void {
-    if (this.#ended) return
-    this.attempt(() => {
-      const last = value === undefined ? undefined : encode(value, this.#path)
-      if (last) this.#gathered?.push(last)
-      this.#end('answer', this.#gathered ? `[${this.#gathered}]` : last)
+  const send = (name: 'answer' | 'chunk' | 'fail', ...fields: Field[]) =>
+    signal(wire, name, JSON.stringify(id), fields, (error) => {
+      wire.report(error)
+      if (name !== 'fail') send('fail', JSON.stringify(error.message), JSON.stringify(error.code))
+      cancel()
     })
-  }
 
-  fail(reason: unknown): void {
-    const text = String(reason instanceof Error ? reason.message : (reason ?? '')).slice(0, 4096)
-    this.#end(
-      'fail',
-      JSON.stringify([text, reason instanceof PathwireError ? reason.code : null]).slice(1, -1),
-    )
-  }
-
-  write(chunk: unknown): Promise<void> {
-    return result<void>(ignore, (resolve, reject) => {
-      let json: string
-      try {
-        json = encode(chunk ?? null, this.#path)
-      } catch (error) {
-        this.#crash(error)
-        throw error
-      }
-      if (this.#ended) return reject(this.#aborted())
-      if (!this.#streamed) {
-        this.#gathered ??= []
-        this.#gathered.push(json)
-        this.#unreadLength += json.length
-        // Past the limit the answer can only be refused; trying now ends a producer that would never stop.
-        if (this.#unreadLength > this.#wire.outbox.limits.valueBytes) this.answer()
-        return resolve()
-      }
-      this.#waiting.push(() => {
-        if (this.#cancelled) return reject(this.#aborted())
-        this.#unread.push(json.length)
-        this.#unreadLength += json.length
-        this.#send('chunk', json)
-        resolve()
-      })
-      this.more(0)
-    })
-  }
-
-  more(chunks: number): void {
-    for (const length of this.#unread.splice(0, chunks)) this.#unreadLength -= length
-    while (
-      this.#waiting.length &&
-      this.#unread.length < STREAM_CHUNKS &&
-      this.#unreadLength < STREAM_LENGTH
-    ) {
-      this.#waiting.shift()?.()
-    }
-  }
-
-  cancel(): void {
-    this.#ended = this.#cancelled = true
-    this.#wire.answered(this.id)
-    for (const step of this.#waiting.splice(0)) step()
-    this.#controller?.abort(this.#aborted())
-  }
-
-  #aborted() {
-    return new PathwireError('ABORTED', 'The caller is no longer waiting.', { path: this.#path })
-  }
-
-  #crash(error: unknown) {
-    if (
-      this.#cancelled &&
-      /^(ABORTED|AbortError)$/.test(error instanceof PathwireError ? error.code : Object(error).name)
-    )
-      return
-    this.#wire.report(error)
-    this.fail('')
-  }
-
-  #end(name: 'answer' | 'fail', fields?: string) {
-    if (this.#ended) return
-    this.#ended = true
+  const end = (name: 'answer' | 'fail', ...fields: Field[]) => {
+    if (ended) return
+    ended = true
     const step = () => {
-      if (this.#cancelled) return
-      this.#send(name, fields)
-      this.#wire.answered(this.id)
+      if (cancelled) return
+      send(name, ...fields)
+      forget()
     }
-    if (this.#waiting.length) this.#waiting.push(step)
+    if (waiting.length) waiting.push(step)
     else step()
   }
 
-  #send(name: 'answer' | 'chunk' | 'fail', fields?: string) {
-    const frame = `["${name}",${JSON.stringify(this.id)}${fields ? `,${fields}` : ''}]`
-    const fail = (error: PathwireError) => {
-      this.#wire.report(error)
-      this.#wire.signal(['fail', this.id, error.message, error.code])
-      this.cancel()
-    }
-    this.#wire.outbox.put({ frame, json: name === 'fail' ? undefined : fields, fail }, true)
+  const fail = (reason: unknown) =>
+    end(
+      'fail',
+      JSON.stringify(String(reason instanceof Error ? reason.message : (reason ?? '')).slice(0, 4096)),
+      JSON.stringify(reason instanceof PathwireError ? reason.code : null),
+    )
+
+  /** What the application's code throws stays on this side. */
+  const crash = (error: unknown) => {
+    if (cancelled && (Object(error).code === 'ABORTED' || Object(error).name === 'AbortError')) return
+    wire.report(error)
+    fail('')
   }
+
+  const answer = (value?: unknown) =>
+    guarded(crash, () => {
+      const last = ended || value === undefined ? undefined : encode(value, path)
+      if (last) gathered?.push(last)
+      end('answer', gathered ? `[${gathered}]` : last)
+    })
+
+  const write = (chunk: unknown) =>
+    result<void>(
+      () => {},
+      (resolve, reject) => {
+        let json: string
+        try {
+          json = encode(chunk ?? null, path)
+        } catch (error) {
+          crash(error)
+          throw error
+        }
+        if (ended) return reject(aborted(path))
+        if (!streamed) {
+          gathered ??= []
+          gathered.push(json)
+          unreadLength += json.length
+          // Past the limit the answer can only be refused; trying now ends a producer that would never stop.
+          if (unreadLength > (wire.limits?.valueBytes as number)) answer()
+          return resolve()
+        }
+        waiting.push(() => {
+          if (cancelled) return reject(aborted(path))
+          unread.push(json.length)
+          unreadLength += json.length
+          send('chunk', json)
+          resolve()
+        })
+        more(0)
+      },
+    )
+
+  /** Answers with what a handler returned: a value, a promise, or chunks. */
+  const answerWith = (returned: unknown): unknown => {
+    if (returned === undefined) return
+    const { then, [Symbol.asyncIterator]: iterate } = Object(returned)
+    if (typeof then === 'function') return Promise.resolve(returned).then(answerWith)
+    if (!iterate) return answer(returned)
+    // The answer is made of chunks, even if none comes.
+    if (!streamed) gathered ??= []
+    return (async () => {
+      for await (const chunk of returned as AsyncIterable<unknown>) await write(chunk)
+      answer()
+    })()
+  }
+
+  session.asks = (session.asks ?? 0) + 1
+  wire.asks[id] = { more, cancel }
+  const reply = Object.assign(new Cancellable(getController), { respond: answer, end: answer, fail, write })
+  return [reply, answerWith, crash] as const
 }

@@ -1,9 +1,10 @@
-import type { Json, Path, PathwireError } from '@pathwire/core'
+import type { Path, PathwireError } from '@pathwire/core'
 import type { RequestMode } from '@pathwire/protocol'
-import { fromWireError } from '@pathwire/protocol/internal'
-import { concrete, frameOf, type Invocation, invoke, setDeadline, start } from './invoke'
+import { end, start } from './calls'
+import { concrete, type Invocation, setDeadline } from './invoke'
+import { signal } from './outbox'
 import { encode, timerMs, whole } from './values'
-import type { Wire } from './wire'
+import type { Call, Wire } from './wire'
 
 export interface RequestOptions {
   /** In milliseconds; for a stream, between chunks. The hub's `requestTimeoutMs` by default. */
@@ -17,42 +18,27 @@ export interface Collected<Answer> {
   errors: PathwireError[]
 }
 
-const describe = (path: Path, data: unknown, mode: RequestMode, options: RequestOptions) => {
-  const { timeout, signal, headers } = options
-  const json = encode(data ?? null, concrete(path).text)
-  const timeoutMs = timeout === undefined ? null : whole('timeout', Math.ceil(timerMs(timeout)))
-  const invocation: Invocation<never> & { timeoutMs: number | null } = {
-    fields: `,${json},"${mode}",${timeoutMs},${headers ? encode(headers, path.text) : null}`,
-    json,
+export const describeRequest = (
+  path: Path,
+  data: unknown,
+  mode: RequestMode,
+  { timeout, signal, headers }: RequestOptions = {},
+): Invocation<never> => {
+  const ms = whole('timeout', timeout === undefined ? timeout : Math.ceil(timerMs(timeout)))
+  return {
+    path: concrete(path),
+    fields: [encode(data ?? null, path), `"${mode}"`, ms, headers ? encode(headers, path) : null],
     effect: 'once',
-    timeoutMs,
+    timeout: ms,
     signal,
   }
-  return invocation
 }
 
-export const sendRequest = <Answer>(
-  wire: Wire,
-  path: Path,
-  data: unknown,
-  options: RequestOptions,
-  done?: (answer: Answer) => unknown,
-): Promise<Answer> =>
-  invoke<Answer>(wire, 'request', () => [path, describe(path, data, 'one', options)], done)
-
-export const collectRequest = <Answer>(
-  wire: Wire,
-  path: Path,
-  data: unknown,
-  options: RequestOptions,
-  done?: (collected: Collected<Answer>) => unknown,
-): Promise<Collected<Answer>> => {
+export const collecting = <Answer>(): Invocation<Collected<Answer>> => {
   const collected: Collected<Answer> = { values: [], errors: [] }
-  const gather: Invocation<Collected<Answer>> = {
-    onFrame([name, , ...fields]) {
-      if (name === 'part') collected.values.push(fields[0] as Answer)
-      else collected.errors.push(fromWireError(...(fields as Parameters<typeof fromWireError>)))
-    },
+  return {
+    part: (value: Answer) => collected.values.push(value),
+    miss: (error) => collected.errors.push(error),
     value: () => collected,
     // On a slow or broken link the hub's last word is late, and what has come by then is still worth having.
     salvage(error) {
@@ -61,49 +47,50 @@ export const collectRequest = <Answer>(
       return collected
     },
   }
-  return invoke(wire, 'request', () => [path, { ...describe(path, data, 'all', options), ...gather }], done)
 }
 
 /** Asks once iteration begins, so that a stream that nobody reads holds nothing. */
-export async function* streamRequest<Chunk>(wire: Wire, path: Path, data: unknown, options: RequestOptions) {
-  const { timeoutMs, ...invocation } = describe(path, data, 'stream', options)
-  const chunks: Json[] = []
-  let outcome: { error?: PathwireError } | undefined
+export async function* streamRequest<Chunk>(wire: Wire, path: Path, data: unknown, options?: RequestOptions) {
+  const call = describeRequest(path, data, 'stream', options) as Invocation<never> & Call
+  const chunks: unknown[] = []
+  let ended = false
+  let error: PathwireError | undefined
   let wake = () => {}
-  const settle = (error?: PathwireError) => {
-    outcome = { error }
-    wake()
-  }
-  const add = (chunk: Json | undefined) => {
+  const add = (chunk: unknown) => {
     if (chunk !== undefined) chunks.push(chunk)
     wake()
   }
-  const call = start<void>(
-    wire,
-    (id) => frameOf('request', id, path, invocation.fields),
-    path,
-    { ...invocation, onFrame: (frame) => add(frame[2] as Json), value: add },
-    () => settle(),
-    settle,
-  )
+  call.part = add
+  const settle = (failure?: PathwireError) => {
+    end(wire, call)
+    ended = true
+    error = failure
+    wake()
+  }
+  const ok = (last: unknown) => {
+    call.sent = false
+    add(last)
+    settle()
+  }
+  start(wire, 'request', call, ok, settle)
 
   try {
-    for (let consumed = 0; outcome?.error?.code !== 'ABORTED' && (chunks.length || !outcome); ) {
+    for (let consumed = 0; error?.code !== 'ABORTED' && (chunks.length || !ended); ) {
       if (chunks.length) {
         yield chunks.shift() as Chunk
-        if (outcome || (++consumed < 32 && chunks.length)) continue
-        wire.signal(['more', call.id, consumed])
+        if (ended || (++consumed < 32 && chunks.length)) continue
+        signal(wire, 'more', call.id, [consumed])
         consumed = 0
       } else {
-        setDeadline(wire, call, timeoutMs)
+        setDeadline(wire, call)
         await new Promise<void>((resolve) => {
           wake = resolve
         })
         clearTimeout(call.timer)
       }
     }
-    if (outcome?.error) throw outcome.error
+    if (error) throw error
   } finally {
-    if (!outcome) call.fail(undefined as never)
+    end(wire, call)
   }
 }

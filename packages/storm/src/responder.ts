@@ -1,9 +1,10 @@
 import type { Path, PathwireError } from '@pathwire/core'
-import type { AskDetails, ChangeKind, Operation, ValidatedKind } from '@pathwire/protocol'
+import type { ChangeKind, ValidatedKind } from '@pathwire/protocol'
 import { Endpoint } from './endpoint'
 import { type Listener, type ListenOptions, listen } from './listen'
 import type { MessageContext } from './messages'
-import { Reply } from './reply'
+import { createReply } from './reply'
+import { guarded } from './result'
 import { paramsOf } from './routes'
 import type { Wire } from './wire'
 
@@ -36,96 +37,42 @@ export interface DataValidator<Value = unknown, Params = Record<string, string>,
   readonly kind: ChangeKind
 }
 
-const onAsk = (
+/** A method's type, which takes handlers that claim narrower arguments. */
+type Handler = { handle(data: unknown, second: unknown, third?: unknown): unknown }['handle']
+
+/** Listens for requests, or with a `kind` for what to validate. */
+export const onAsk = (
   wire: Wire,
-  operation: Operation,
   pattern: Path,
-  fields: string,
-  options: ListenOptions,
-  handle: (reply: Reply, details: AskDetails, context: MessageContext<never>) => unknown,
+  handler: Handler,
+  options?: ListenOptions,
+  kind?: ValidatedKind,
 ): Listener =>
-  listen(wire, operation, options, () => ({
-    pattern,
-    fields,
-    onFrame(frame) {
-      if (frame[0] !== 'ask') return
-      const [, id, , path, sender, user, details] = frame
-      const reply = new Reply(wire, id, path, details.stream)
-      const context = {
-        path,
-        params: paramsOf(pattern, path) as never,
-        sender: new Endpoint(wire, sender, user),
+  listen(wire, kind ? 'onValidate' : 'onRequest', options, () => ({
+    path: pattern,
+    fields: [JSON.stringify(kind)],
+    ask([, id, , path, from, user, details]) {
+      const parsed = wire.parse(path)
+      const [reply, answerWith, crash] = createReply(wire, id, parsed, details.stream)
+      const context = { path, params: paramsOf(pattern, parsed), sender: new Endpoint(wire, from, user) }
+      if (kind) {
+        const validator: DataValidator = {
+          params: context.params,
+          sender: context.sender,
+          previous: details.previous,
+          kind: details.kind as ChangeKind,
+          accept: () => reply.respond(),
+          // A correction to undefined must not read as acceptance; a function is the nearest thing that is no JSON.
+          correct: (value) => reply.respond(value === undefined ? () => {} : value),
+          reject: reply.fail,
+        }
+        guarded(crash, handler, details.data, path, validator)
+      } else {
+        const responder: Responder = Object.assign(reply, context, {
+          headers: (details.headers ?? {}) as Record<string, unknown>,
+          streamed: !!details.stream,
+        })
+        guarded(crash, () => answerWith(handler(details.data, responder)))
       }
-      reply.attempt(() => handle(reply, details, context))
     },
   }))
-
-const answerWith = (reply: Reply, returned: unknown): unknown => {
-  if (returned === undefined) return
-  const { then, [Symbol.asyncIterator]: iterate } = Object(returned)
-  if (typeof then === 'function') return Promise.resolve(returned).then((value) => answerWith(reply, value))
-  if (!iterate) return reply.answer(returned)
-  reply.expectChunks()
-  return (async () => {
-    for await (const chunk of returned as AsyncIterable<unknown>) await reply.write(chunk)
-    reply.answer()
-  })()
-}
-
-// A class, since an object literal with a getter is slow to make. The methods still work when destructured.
-class RequestResponder implements Responder<unknown, never> {
-  readonly path: string
-  readonly params: never
-  readonly sender: Endpoint
-  readonly headers: Record<string, unknown>
-  readonly streamed: boolean
-  readonly #reply: Reply
-
-  constructor(reply: Reply, details: AskDetails, context: MessageContext<never>) {
-    this.#reply = reply
-    this.path = context.path
-    this.params = context.params
-    this.sender = context.sender
-    this.headers = (details.headers ?? {}) as Record<string, unknown>
-    this.streamed = !!details.stream
-  }
-
-  get signal() {
-    return this.#reply.signal
-  }
-
-  respond = (value?: unknown) => this.#reply.answer(value)
-  end = this.respond
-  fail = (reason?: unknown) => this.#reply.fail(reason)
-  write = (chunk: unknown) => this.#reply.write(chunk)
-}
-
-export const onRequest = (
-  wire: Wire,
-  pattern: Path,
-  handler: (data: never, responder: Responder<unknown, never>) => unknown,
-  options: ListenOptions,
-): Listener =>
-  onAsk(wire, 'onRequest', pattern, '', options, (reply, details, context) =>
-    answerWith(reply, handler(details.data as never, new RequestResponder(reply, details, context))),
-  )
-
-export const onValidate = (
-  wire: Wire,
-  pattern: Path,
-  kind: ValidatedKind,
-  handler: (data: never, path: string, validator: DataValidator<never, never>) => unknown,
-  options: ListenOptions,
-): Listener =>
-  onAsk(wire, 'onValidate', pattern, `,"${kind}"`, options, (reply, details, { path, params, sender }) =>
-    handler(details.data as never, path, {
-      sender,
-      params,
-      previous: details.previous as never,
-      kind: details.kind as ChangeKind,
-      accept: () => reply.answer(),
-      // A correction to undefined must not read as acceptance; a function is the nearest thing that is no JSON.
-      correct: (value) => reply.answer(value === undefined ? () => {} : value),
-      reject: (reason) => reply.fail(reason),
-    }),
-  )

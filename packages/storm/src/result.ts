@@ -3,7 +3,7 @@
  * is then reported instead of becoming an unhandled rejection.
  */
 class Result<Value> extends Promise<Value> {
-  handled = false
+  declare handled?: true
 
   static override get [Symbol.species]() {
     return Promise
@@ -35,34 +35,25 @@ export const guarded = <Args extends unknown[]>(
   }
 }
 
-/** The promise of a call. `start` may throw; `onValue` is the caller's callback for its success. */
+/** The promise of a call. `start` may throw; `done` is the caller's callback for its success. */
 export const result = <Value>(
   report: Report,
   start: (resolve: (value: Value) => void, reject: Report) => unknown,
-  onValue?: (value: Value) => unknown,
+  done?: (value: Value) => unknown,
 ): Promise<Value> => {
-  let resolve!: (value: Value) => void
-  let reject!: Report
-  const promise = new Result<Value>((...settlers) => {
-    ;[resolve, reject] = settlers
+  const promise = new Result<Value>((resolve, reject) => {
+    const succeed = (value: Value) => {
+      resolve(value)
+      guarded(report, done, value)
+    }
+    const fail = async (error: unknown) => {
+      reject(error)
+      // `await` reaches `then` one turn late, which matters for a call that fails at once.
+      await undefined
+      await undefined
+      if (!promise.handled) promise.catch(report)
+    }
+    guarded(fail, start, succeed, fail)
   })
-  const fail = async (error: unknown) => {
-    Promise.prototype.then.call(promise, undefined, () => {})
-    reject(error)
-    // `await` reaches `then` one turn late, which matters for a call that fails at once.
-    await undefined
-    await undefined
-    if (!promise.handled) report(error)
-  }
-  const succeed = (value: Value) => {
-    resolve(value)
-    guarded(report, onValue, value)
-  }
-  try {
-    const started = start(onValue ? succeed : resolve, fail)
-    if (started instanceof Promise) started.catch(fail)
-  } catch (error) {
-    fail(error)
-  }
   return promise
 }

@@ -1,16 +1,16 @@
 import { type Params, type Path, pathOf } from '@pathwire/core'
 import type { ClientTransport } from '@pathwire/protocol'
-import { type Client, type ClientOptions, createClient, type Status } from './client'
+import { type ClientOptions, createClient } from './client'
 import { Collection } from './collection'
 import type { AnyContract, ChildOf, Contract, Known, TypesAt } from './contract'
-import { createUser, Endpoint, type User } from './endpoint'
+import { changeRole, Endpoint, type User } from './endpoint'
 import { flush, invoke, objectPath } from './invoke'
 import type { Listener } from './listen'
 import type { Filled } from './overlap'
 import { StormPath } from './path'
-import { guarded, result } from './result'
+import { guarded } from './result'
 import { encode, name } from './values'
-import type { Wire } from './wire'
+import type { Status, Wire } from './wire'
 
 export interface StormOptions<C = AnyContract> extends ClientOptions {
   /**
@@ -66,29 +66,29 @@ export interface Storm<C = AnyContract> {
 const fill = (wire: Wire, text: string, values?: Values<string>): Path => {
   const path = wire.parse(text)
   if (!values) return path
-  const filled = path.segments.map((segment) => {
-    const [, bracket, param] = /^(\[?):([^\]]+)/.exec(segment) ?? []
-    if (!param) return segment
-    const value = Object.hasOwn(values, param) ? (values[param] ?? '') : ''
-    return bracket ? pathOf`[${value}]` : pathOf`${value}`
-  })
-  return wire.parse(filled.join('/'))
+  return wire.parse(
+    path.text.replace(/(\/\[?):([^\]/]+)/g, (_, before, param) => {
+      const value = Object.hasOwn(values, param) ? values[param] : ''
+      return before + pathOf`${value as string}`.slice(1)
+    }),
+  )
 }
 
-const subscribe = <Handler>(
-  handlers: Set<{ handler: Handler }>,
-  handler: Handler,
-  signal?: AbortSignal,
-): Listener => {
-  const entry = { handler }
-  const stop = () => {
-    handlers.delete(entry)
-    signal?.removeEventListener('abort', stop)
+type Handlers<Value> = Set<(value: Value) => unknown>
+
+const subscriber =
+  <Value>(handlers: Handlers<Value>) =>
+  (handler: (value: Value) => unknown, { signal }: { signal?: AbortSignal } = {}): Listener => {
+    // A function of its own, so that the same handler can listen twice.
+    const entry = (value: Value) => handler(value)
+    const stop = () => {
+      signal?.removeEventListener('abort', stop)
+      handlers.delete(entry)
+    }
+    if (!signal?.aborted) handlers.add(entry)
+    signal?.addEventListener('abort', stop)
+    return { ready: Promise.resolve(), stop }
   }
-  if (!signal?.aborted) handlers.add(entry)
-  signal?.addEventListener('abort', stop)
-  return { ready: Promise.resolve(), stop }
-}
 
 /**
  * @example
@@ -101,28 +101,26 @@ export const createStorm = <C extends Contract<C> = AnyContract>(
   transport: ClientTransport,
   options: StormOptions<C> = {},
 ): Storm<C> => {
-  const onStatus = new Set<{ handler: (status: Status) => unknown }>()
-  const onError = new Set<{ handler: (error: Error) => unknown }>()
+  const onStatus: Handlers<Status> = new Set()
+  const onError: Handlers<Error> = new Set()
   const report = (error: unknown) => {
-    if (!onError.size) console.error(error)
-    for (const { handler } of [...onError]) guarded(console.error, handler, error as Error)
+    for (const handler of onError.size ? [...onError] : [console.error])
+      guarded(console.error, handler, error as Error)
   }
-  const connect = (role?: string, credentials?: unknown) =>
-    result<void>(report, (resolve) => client.connect(role, credentials).then(resolve))
 
   const view = (wire: Wire): Storm<C> => ({
     get id() {
-      return client.id()
+      return wire.id
     },
     get status() {
-      return client.status()
+      return wire.status
     },
     connect: (credentials) => connect(undefined, credentials),
     connectAsRole: (role, credentials) => connect(`${role}`, credentials),
     flush: (done) => flush(wire, undefined, done),
-    close: (done) => result<void>(report, (resolve) => client.close().then(resolve), done),
-    onStatus: (handler, { signal } = {}) => subscribe(onStatus, handler, signal),
-    onError: (handler, { signal } = {}) => subscribe(onError, handler, signal),
+    close,
+    onStatus: subscriber(onStatus),
+    onError: subscriber(onError),
     // The contract exists only at compile time, so these three can claim any types.
     path: (path: string, values?: Values<string>) => new StormPath(wire, fill(wire, path, values)) as never,
     object(path: string, values?: Values<string>) {
@@ -132,12 +130,16 @@ export const createStorm = <C extends Contract<C> = AnyContract>(
     pathCollection: (path: string, values?: Values<string>) =>
       new Collection(wire, fill(wire, path, values)) as never,
     endpoint: (id) => new Endpoint(wire, id, null),
-    user: (id) => createUser(wire, id),
+    user: (id) => ({
+      id,
+      addRole: (...args) => changeRole(wire, 'addRole', 'user', id, args),
+      removeRole: (...args) => changeRole(wire, 'removeRole', 'user', id, args),
+    }),
     createOrUpdateRole: (role, settings = {}, done) =>
       invoke<void>(
         wire,
         'setupRole',
-        () => [wire.parse('/'), { fields: `,${encode(settings, undefined, faithfully)},${name(role)}` }],
+        () => ({ path: wire.parse('/'), fields: [encode(settings, undefined, faithfully), name(role)] }),
         done,
       ),
     setup: (pattern) => ({
@@ -145,23 +147,23 @@ export const createStorm = <C extends Contract<C> = AnyContract>(
         invoke<void>(
           wire,
           'setupRules',
-          () => [wire.parse(pattern), { fields: `,${encode(rules, undefined, faithfully)}` }],
+          () => ({ path: wire.parse(pattern), fields: [encode(rules, undefined, faithfully)] }),
           done,
         ),
     }),
-    pushKey: (done) => invoke<string>(wire, 'pushKey', () => [wire.parse('/')], done),
+    pushKey: (done) => invoke<string>(wire, 'pushKey', () => ({ path: wire.parse('/') }), done),
   })
 
-  const client: Client = createClient(
+  const [wire, connect, close] = createClient(
     transport,
     options,
     report,
     (status) => {
-      for (const { handler } of [...onStatus]) guarded(report, handler, status)
+      for (const handler of [...onStatus]) guarded(report, handler, status)
     },
     (wire) => options.onSession?.(view(wire)),
   )
-  return view(client.wire)
+  return view(wire)
 }
 
 // JSON has no Infinity, and would drop an undefined setting, which must be refused rather than left open.

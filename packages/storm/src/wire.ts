@@ -1,60 +1,105 @@
-import type { Path } from '@pathwire/core'
-import type { AskId, HubFrame, Notices, SignalFrame } from '@pathwire/protocol'
-import type { IdTable } from '@pathwire/protocol/internal'
-import type { Outbox, Outgoing } from './outbox'
+import type { Path, PathwireError } from '@pathwire/core'
+import type { AskId, Channel, Limits, Notices, Operation, Signal } from '@pathwire/protocol'
 import type { Report } from './result'
 import type { Routes } from './routes'
 
-/** What a client knows about its present session. */
-export interface Session {
-  /** `onSession` has finished, so the queue may be sent. */
-  prepared?: boolean
-  /** The hub has acknowledged messages that still wait for a validator. */
-  held?: boolean
-  draining?: boolean
-  owesDrained?: boolean
+export type Status = 'idle' | 'connecting' | 'connected' | 'reconnecting' | 'closed'
+
+export type Frame<Name extends keyof Notices> = [Name, ...Notices[Name]]
+
+/** A field of a frame, whose text is its JSON. One that is undefined is left out. */
+export type Field = string | number | boolean | null | undefined
+
+/** A frame on its way to the hub. */
+export interface Outgoing {
+  name: Operation | Signal
+  /** 0 for a message that has no reply, of which the client alone can say that it may be lost. */
+  id: Field
+  path?: Path
+  /** The first of them is the value, if there is one. */
+  fields?: Field[]
+  /** What may happen if its session is lost after it was sent. By default it is a read, and simply sent again. */
+  effect?: 'once' | 'write'
+  /** Set on a write that is sent again. */
+  retry?: true
+  /** Its text, once it is in the outbox. */
+  text?: string
+  /** When it was first given to a session, if it has an effect. */
+  sentAt?: number
+  /** Whether it has been given to the present session. */
+  sent?: boolean
+  fail(error: PathwireError): void
 }
 
 /** Something that the hub was asked, and has yet to finish. A listener is a call that lasts. */
 export interface Call extends Outgoing {
   id: number
   /** The session that it belongs to, if it was made inside `onSession`. */
-  session?: Session
+  own?: Session
+  signal?: AbortSignal
   timer?: ReturnType<typeof setTimeout>
-  receive(frame: HubFrame): void
-  /** Its session was lost after it was sent. Unless this fails it, it is sent again in the next. */
-  renew(): void
-  /** Only listeners have this. */
+  abort(): void
+  /** These hear the hub's frames of the same names. */
+  ok(result: never): void
+  begin?(): void
+  part?(value: never): void
+  done?(): void
+  miss?(error: PathwireError): void
+  ask?(frame: Frame<'ask'>): void
+  /** Only listeners have these. `renew` says that its session was lost, and it is sent again in the next. */
+  renew?(): void
   gap?(listeners: Frame<'gap'>[1]): void
 }
 
 /** A request or a validation that this client is working on. */
 export interface Ask {
-  readonly id: AskId
   more(chunks: number): void
   cancel(): void
 }
 
-export type Frame<Name extends keyof Notices> = [Name, ...Notices[Name]]
+/** What a client knows about its present session. */
+export interface Session extends Channel {
+  /** How many asks are open. */
+  asks?: number
+  /** `onSession` has finished, so the queue may be sent. */
+  ready?: boolean
+  /** The batch and the path of the last message that has no reply. */
+  blind?: [batch: number, path?: Path]
+  /** The hub has acknowledged messages that still wait for a validator. */
+  held?: boolean
+  draining?: boolean
+  owesDrained?: boolean
+}
 
-/** What paths, collections and endpoints need of their client. */
+/**
+ * What a client has open with its hub. It is plain data for free functions, whose names a minifier can shorten.
+ * `onSession` gets a wire that inherits from the client's, so only the client's own may be assigned to.
+ */
 export interface Wire {
   readonly report: Report
-  readonly outbox: Outbox
-  readonly routes: Routes
-  readonly calls: IdTable<Call>
-  readonly asks: IdTable<Ask>
   readonly parse: (text: string) => Path
+  readonly nextId: () => number
+  readonly routes: Routes
+  /**
+   * By id, in objects that have no prototype. A `Map` that fills and empties this fast keeps dead entries alive in
+   * its old tables, which doubled the CPU time of a request.
+   */
+  readonly calls: Record<number, Call>
+  readonly asks: Record<AskId, Ask>
+  /** The last transaction on each path. `onSession` has its own, so that it never waits for what waits for it. */
+  readonly turns: Map<string, Promise<unknown>>
+  readonly outbox: {
+    /** Frames of the present session, which go ahead of the queue. */
+    readonly early: Set<Outgoing>
+    readonly queue: Set<Outgoing>
+    readonly queueBytes: number
+    queued: number
+  }
+  status: Status
+  id?: string
+  session?: Session
+  /** Those of the latest session. */
+  limits?: Limits
   /** Set on the wire that `onSession` is given. */
-  readonly session?: Session
-  nextId(): number
-  /** Sends a frame that has no reply. */
-  post(outgoing: Outgoing): void
-  start(call: Call): void
-  /** Forgets a call, and stops its timer. With `stop`, the hub is told to as well. */
-  end(call: Call, stop?: boolean): void
-  /** Sends a frame within the present session, or not at all. */
-  signal(frame: SignalFrame): void
-  /** Ends an ask, and tells a hub that drains once none is left. */
-  answered(id?: AskId): void
+  readonly own?: Session
 }

@@ -41,6 +41,16 @@ describe.each([
   })
 })
 
+it.each(['onMessage', 'onRequest'])(
+  'refuses %s on a pattern that is deeper than any call stack',
+  async (on) => {
+    const storm = await start().client()
+    const listener = storm.path('/*'.repeat(50_000))[on](() => {})
+    await expect(listener.ready).rejects.toEqual(past('pathBytes', 1024))
+    listener.stop()
+  },
+)
+
 it('valueBytes and valueDepth hold for answers, chunks and merged values too', async () => {
   const [caller, service] = await start({ valueBytes: 100, valueDepth: 3 }).clients(2)
   const answers = ['x'.repeat(98), 'x'.repeat(99), nested(3), nested(4)]

@@ -223,6 +223,25 @@ describe('onSession', () => {
     ])
     expect(storm.errors.splice(0)).toEqual([new Error('no login')])
   })
+
+  it('is not tried again once the client is closed on hearing of its failure', async () => {
+    const onSession = vi.fn()
+    const storm = await start().client({ onSession })
+    storm.onError(() => storm.close())
+    onSession.mockRejectedValueOnce(new Error('no login'))
+    await outlastSession(storm)
+    await pass(60_000)
+    expect([storm.status, onSession.mock.calls.length, storm.hub.stats().sessions]).toEqual(['closed', 2, 0])
+    expect(storm.errors.splice(0)).toEqual([new Error('no login')])
+  })
+
+  it('runs its transactions ahead of those that wait for it', async () => {
+    const add = (storm, letter) => storm.path('/log/[1]/').transact((log = '') => log + letter)
+    const storm = await start().idle({ onSession: (session) => add(session, 'a') })
+    const waiting = add(storm, 'b')
+    await storm.connect()
+    expect((await waiting).data()).toBe('ab')
+  })
 })
 
 it('awaits a function for the credentials at each attempt, and outlives its failure', async () => {
