@@ -3,7 +3,7 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
-import { startRedis } from '@pathwire/test-support'
+import { CLIENT, gzippedSize, startRedis } from '@pathwire/test-support'
 import { check, inParallel, noProblems, scratchFolder } from './checks'
 import { type Example, readExample, runExample } from './example'
 import { createProject, declarationProblems, install, loadEntries } from './project'
@@ -82,6 +82,16 @@ await check('declarations under a strict tsc', async () => {
   )
   noProblems(declarationProblems(cwd, manifests.flatMap(specifiersOf)))
 })
+
+if (!names.length || names.includes('@pathwire/storm'))
+  await check('the size of the installed client', async () => {
+    const cwd = createProject(scratch)
+    await install(cwd, ['@pathwire/storm', '@pathwire/transport-ws'], registry)
+    const bytes = await gzippedSize(CLIENT.entry, cwd)
+    if (bytes > CLIENT.mostBytes)
+      throw new Error(`It costs a page ${bytes} bytes, and may cost ${CLIENT.mostBytes}.`)
+    return `${bytes} bytes`
+  })
 
 registry.close()
 await redis.close()

@@ -19,6 +19,14 @@ export const bundle = async (contents: string, options?: BuildOptions): Promise<
   return outputFiles.map((file) => file.text).join('')
 }
 
-/** The bytes that a module costs a page, minified and gzipped. */
-export const gzippedSize = async (contents: string): Promise<number> =>
-  gzipSync(await bundle(contents, { minify: true }), { level: 9 }).length
+/** The bytes that a module costs a page, minified and gzipped. With `project`, from the packages installed there. */
+export const gzippedSize = async (contents: string, project?: string): Promise<number> => {
+  const installed = project && { stdin: { contents, resolveDir: project }, alias: {}, tsconfig: undefined }
+  return gzipSync(await bundle(contents, { minify: true, ...installed }), { level: 9 }).length
+}
+
+/** storm with its WebSocket transport, and what it may cost. */
+export const CLIENT = {
+  entry: "export { createStorm } from '@pathwire/storm'\nexport { wsClient } from '@pathwire/transport-ws'",
+  mostBytes: 11_000,
+}

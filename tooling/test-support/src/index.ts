@@ -1,4 +1,4 @@
-export { bundle, gzippedSize } from './bundle'
+export { bundle, CLIENT, gzippedSize } from './bundle'
 export { describeChromium, launchChromium } from './chromium'
 export { freePort, tempFolder } from './machine'
 export { type Child, startChild } from './process'
