@@ -67,8 +67,8 @@ it('hands over every frame once and in order, wherever links are cut, and then h
 
 it('refuses a hole, and an acknowledgement of what it never sent', () => {
   const { channel } = createSide()
-  expect(() => channel.isNext(2)).toThrow('Batch 2 is out of order')
-  expect(() => channel.acknowledge(1)).toThrow('Batch 1 is out of order')
+  expect(() => channel.isNext(2)).toThrow('came too early')
+  expect(() => channel.acknowledge(1)).toThrow('never sent')
 })
 
 it('acknowledges only with the last batch of a flush, and only what has been handled', () => {

@@ -2,8 +2,6 @@ import { PathwireError } from '@pathwire/core'
 import { ACK_BATCHES, BATCH_FRAMES, BATCH_LENGTH } from './constants'
 import type { Link } from './transport'
 
-const outOfOrder = (batch: number) => new PathwireError('BAD_VALUE', `Batch ${batch} is out of order.`)
-
 /**
  * One side of a session, which outlives its links. It numbers the batches it sends and keeps them until they are
  * acknowledged, so that a new link continues with nothing lost or repeated.
@@ -34,7 +32,7 @@ export class Channel {
 
   /** Queues a frame, and gives the number of its batch. */
   push(frame: string): number {
-    // A full batch leaves with the old acknowledgement, which so never overtakes the errors that its frames caused.
+    // Only a flush moves the acknowledgement on, so that it never overtakes the errors of the frames that it covers.
     if (this.#queued >= BATCH_LENGTH || this.#frames.length >= BATCH_FRAMES) this.#send()
     this.#frames.push(frame)
     this.#queued += frame.length
@@ -62,7 +60,7 @@ export class Channel {
 
   /** Forgets the batches up to `ack`. */
   acknowledge(ack: number): void {
-    if (ack > this.#sent) throw outOfOrder(ack)
+    if (ack > this.#sent) throw new PathwireError('BAD_VALUE', `Batch ${ack} was never sent.`)
     if (ack <= this.acknowledged) return
     for (const batch of this.#kept.splice(0, ack - this.acknowledged)) this.size -= batch.length
     this.acknowledged = ack
@@ -70,7 +68,8 @@ export class Channel {
 
   /** Whether a batch is the next one, and its frames are to be handled. A hole throws. */
   isNext(sequence: number): boolean {
-    if (sequence > this.#received + 1) throw outOfOrder(sequence)
+    if (sequence > this.#received + 1)
+      throw new PathwireError('BAD_VALUE', `Batch ${sequence} came too early.`)
     return sequence > this.#received
   }
 

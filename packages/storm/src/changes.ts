@@ -63,7 +63,8 @@ export const onDataChange = (
       tell(path, version, kind, data, new Endpoint(wire, sender, user))
     }
 
-    const fields = ['']
+    const fields: string[] = []
+    /** Prepares for a session, the first one too. */
     const renew = () => {
       // What followed a held change is lost, so telling it could leave the listener on an old value.
       if (follows) held = []

@@ -74,7 +74,8 @@ export const createClient = (
     leave(wire)
     abandon(wire, closed)
     tell?.(error ?? closed())
-    onStatus('closed')
+    // A handler of those errors may have connected again.
+    onStatus(wire.status)
   }
 
   const open = (role: string | undefined, credentials: unknown, resolve: () => void) => {
@@ -86,7 +87,7 @@ export const createClient = (
       setStatus('connected')
       resolve()
     }
-    return dial(wire, transport, { key, role }, credentials, minMs, maxMs, {
+    const stop = dial(wire, transport, { key, role }, credentials, minMs, maxMs, {
       async session(own, restart) {
         try {
           // Yielding first lets the link be attached.
@@ -100,23 +101,24 @@ export const createClient = (
           else restart(error ?? closed())
         }
       },
-      proceed,
+      up: proceed,
       down(error) {
         if (wire.status === 'connected') setStatus('reconnecting')
         if (error || (abandonConnect && !warned)) report(error ?? unavailable())
         warned = true
       },
-      refused: (error) => queueMicrotask(() => finish(error)),
+      refused: (error) => queueMicrotask(() => hangUp === stop && finish(error)),
     })
+    return stop
   }
 
   const connect = (role?: string, credentials?: unknown) => {
-    if (connecting && role !== undefined && role !== connectedAs) {
+    if (connecting) {
+      if (role === undefined || role === connectedAs) return connecting
       return result<void>(report, (_, reject) =>
         reject(fault('BAD_CONFIG', 'Close this client before it connects as another role.')),
       )
     }
-    if (connecting) return connecting
     const connected = result<void>(report, (resolve, reject) => {
       connectedAs = role
       abandonConnect = reject
@@ -138,8 +140,8 @@ export const createClient = (
         } catch {
           // The time-out only bounds the wait: whatever is left is reported as CLOSED or OUTCOME_UNKNOWN.
         }
-        finish()
-        resolve()
+        // Awaited, so that `done` never runs before `close` has returned.
+        resolve(await finish())
       },
       done,
     )

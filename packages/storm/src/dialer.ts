@@ -26,7 +26,7 @@ export interface DialerEvents {
   /** A new session has begun. `restart` gives it up, and starts another after a wait. */
   session(session: Session, restart: (error: unknown) => void): void
   /** A link is up, or the hub has acknowledged something: more may be sent. */
-  proceed(): void
+  up(): void
   /** A link was lost or could not be made, and another will be tried. */
   down(error?: unknown): void
   /** The hub has refused the client for good. */
@@ -102,7 +102,7 @@ export const dial = (
       }
       watch(limits.heartbeatMs * 1.5)
       channel.attach(own)
-      events.proceed()
+      events.up()
     } else if (message[0] === 'bye') {
       const [, again, ...why] = message
       const error = why.length ? fromWireError(...why) : undefined
@@ -119,7 +119,7 @@ export const dial = (
         channel.handled(text.length)
       }
       channel.acknowledge(message[1])
-      events.proceed()
+      events.up()
     }
   }
 

@@ -12,4 +12,4 @@ export const unavailable = (path?: Path) =>
   fault('UNAVAILABLE', 'No hub can be reached; trying on. Check its address and origins.', path)
 
 export const aborted = (path?: Path, cause?: unknown) =>
-  fault('ABORTED', 'The caller is no longer waiting.', path, cause)
+  fault('ABORTED', 'The caller has aborted, or stopped waiting.', path, cause)

@@ -24,7 +24,7 @@ export const leave = (wire: Wire) => {
     else if (lost && !call.path) call.fail(lost)
     else if (call.sent) {
       if (call.effect === 'once') call.fail(outcomeUnknown(call.path))
-      if (call.effect) call.retry = true
+      else if (call.effect) call.retry = true
       call.renew?.()
       call.text = textOf(call)
     }
@@ -38,13 +38,13 @@ export const leave = (wire: Wire) => {
   }
 }
 
-/** Fails every call and waiting message but the listeners. */
+/** Fails every call and waiting message. Listeners outlast everything but a close. */
 export const abandon = (wire: Wire, errorOf: (path?: Path) => PathwireError) => {
   for (const outgoing of new Set<Outgoing & Pick<Call, 'gap'>>([
     ...Object.values(wire.calls),
     ...wire.outbox.queue,
   ])) {
-    if (outgoing.gap) continue
+    if (outgoing.gap && errorOf !== closed) continue
     dequeue(wire, outgoing)
     outgoing.fail((outgoing.sentAt ? outcomeUnknown : errorOf)(outgoing.path))
   }

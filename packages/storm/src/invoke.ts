@@ -27,6 +27,7 @@ export const objectPath = (path: Path): Path => {
 /**
  * The hub keeps the deadline, since it knows more about why. This one, a little later, is for when it cannot. It
  * looks again when it is due, since the hub's default is known only from a welcome, which may come after the call.
+ * `waited` starts below 0, which is what makes it later.
  */
 export const setDeadline = (wire: Wire, call: Call & Invocation<unknown>, waited = -250) => {
   const ms = call.timeout ?? wire.limits?.requestTimeoutMs ?? REQUEST_TIMEOUT_MS

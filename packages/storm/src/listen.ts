@@ -58,14 +58,15 @@ export const listen = (
       call = describe(emit) as Call & Route
       const { deliver, renew } = call
       call.signal = signal
-      call.deliver = (frame, context) => {
+      // No frame is routed to a listener that has no `kind`, and so no `deliver`.
+      call.deliver = (frame, params) => {
         if (!call.sent) return
         // In a cluster the first messages can come before the listener is in force everywhere.
         if (restoring && !warned && call.kind === 'message') {
           warned = true
           emit(onGap)
         }
-        deliver(frame, context)
+        deliver(frame, params)
       }
       const ok = () => {
         if (restoring) emit(onGap)

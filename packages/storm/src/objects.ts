@@ -29,13 +29,13 @@ export const toObject = <Data>(
   [path, version, $created, data]: WireObject,
   sent?: string,
 ): StoredObject<Data> => {
-  // The hub does not repeat a value that it stored just as it was sent.
   return {
     path,
     id: segmentText(path.split('/').at(-2) as string),
     version,
     $created,
     data() {
+      // The hub does not repeat a value that it stored just as it was sent.
       if (data === undefined && sent) data = JSON.parse(sent)
       return data as Data
     },

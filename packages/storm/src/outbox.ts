@@ -32,8 +32,8 @@ const transmit = (wire: Wire, outgoing: Outgoing) => {
   if (outgoing.sentAt && (broken || Date.now() - outgoing.sentAt > RETRY_MS))
     return outgoing.fail(outcomeUnknown(path))
   if (broken) return outgoing.fail(limitError(broken, limits[broken], path?.text))
-  const batch = session.push(text)
   outgoing.sent = true
+  const batch = session.push(text)
   if (outgoing.id === 0) session.blind = [batch, path]
   if (outgoing.effect) outgoing.sentAt ??= Date.now()
 }
@@ -51,6 +51,8 @@ export const dequeue = ({ outbox }: Wire, outgoing: Outgoing) => {
 /** Sends what there is room for. */
 export const pump = (wire: Wire) => {
   const drain = (waiting: Set<Outgoing>) => {
+    // Even starting the loop takes time, in a set from whose front much has been deleted.
+    if (!hasRoom(wire)) return
     for (const outgoing of waiting) {
       if (!hasRoom(wire)) return
       dequeue(wire, outgoing)

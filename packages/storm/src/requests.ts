@@ -24,7 +24,7 @@ export const describeRequest = (
   mode: RequestMode,
   { timeout, signal, headers }: RequestOptions = {},
 ): Invocation<never> => {
-  const ms = whole('timeout', timeout === undefined ? timeout : Math.ceil(timerMs(timeout)))
+  const ms = whole('timeout', timeout && Math.ceil(timerMs(timeout)))
   return {
     path: concrete(path),
     fields: [encode(data ?? null, path), `"${mode}"`, ms, headers ? encode(headers, path) : null],

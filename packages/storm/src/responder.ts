@@ -1,8 +1,8 @@
 import type { Path, PathwireError } from '@pathwire/core'
 import type { ChangeKind, ValidatedKind } from '@pathwire/protocol'
+import type { MessageContext } from './context'
 import { Endpoint } from './endpoint'
 import { type Listener, type ListenOptions, listen } from './listen'
-import type { MessageContext } from './messages'
 import { createReply } from './reply'
 import { guarded } from './result'
 import { paramsOf } from './routes'
@@ -66,7 +66,7 @@ export const onAsk = (
           correct: (value) => reply.respond(value === undefined ? () => {} : value),
           reject: reply.fail,
         }
-        guarded(crash, handler, details.data, path, validator)
+        guarded(crash, () => handler(details.data, path, validator))
       } else {
         const responder: Responder = Object.assign(reply, context, {
           headers: (details.headers ?? {}) as Record<string, unknown>,

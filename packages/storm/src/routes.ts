@@ -18,10 +18,13 @@ export const paramsOf = (pattern: Path, path: Path): Record<string, string> =>
 
 export const createRoutes = (parse: (text: string) => Path) => {
   const index = createPatternIndex<Route>()
-  const lookUp = (text: string) =>
-    index
-      .match(parse(text))
-      .flatMap((group) => [...group].map((route) => [route, paramsOf(route.path, parse(text))] as const))
+  const lookUp = (text: string) => {
+    const path = parse(text)
+    return index
+      .match(path)
+      .flatMap((group) => [...group])
+      .map((route) => [route, paramsOf(route.path, path)] as const)
+  }
   let find: typeof lookUp | undefined
 
   return {

@@ -32,7 +32,7 @@ const refusing = (code: ErrorCode) => (whole: unknown, path?: Path) =>
     if (!isLost) return value
     throw fault(
       code,
-      `"${key}" is ${String(value)}, which is not JSON. Give it a value, or leave it out.`,
+      `This value is not JSON: "${key}" is ${String(value)}. Give it a value, or leave it out.`,
       path,
     )
   })
@@ -56,7 +56,7 @@ export const timerMs = (ms: number): number => Math.min(ms, 2 ** 31 - 1)
 /** A name as a field of a frame. */
 export const name = (value: string): string => {
   if (typeof value === 'string' && value) return JSON.stringify(value)
-  throw fault('BAD_VALUE', 'An id, a user or a role must be a string that is not empty.')
+  throw fault('BAD_VALUE', 'An id, a user or a role must be a string, and not empty.')
 }
 
 /**

@@ -16,7 +16,7 @@ export interface Outgoing {
   /** 0 for a message that has no reply, of which the client alone can say that it may be lost. */
   id: Field
   path?: Path
-  /** The first of them is the value, if there is one. */
+  /** The first is the value, if there is one, and is held to `valueBytes`. */
   fields?: Field[]
   /** What may happen if its session is lost after it was sent. By default it is a read, and simply sent again. */
   effect?: 'once' | 'write'
@@ -73,7 +73,7 @@ export interface Session extends Channel {
 
 /**
  * What a client has open with its hub. It is plain data for free functions, whose names a minifier can shorten.
- * `onSession` gets a wire that inherits from the client's, so only the client's own may be assigned to.
+ * `onSession` gets a wire that inherits from the client's: assign to the client's alone, which both then see.
  */
 export interface Wire {
   readonly report: Report

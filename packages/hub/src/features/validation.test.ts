@@ -213,3 +213,10 @@ it('refuses a validator of data on a path where it could never be asked', async 
   await expect(storm.path('/items').onValidateData(() => {}).ready).rejects.toEqual(coded('BAD_PATH'))
   await expect(storm.path('/items/**').onValidateData(() => {}).ready).resolves.toBeUndefined()
 })
+
+it('rejects at once what a validator without a handler should have judged', async () => {
+  const storm = await createRig().client()
+  await storm.path('/x').onValidateMessage(undefined).ready
+  await expect(send(storm, '/x', 1)).rejects.toEqual(coded('REJECTED'))
+  expect(storm.errors.splice(0)).toEqual([expect.any(TypeError)])
+})

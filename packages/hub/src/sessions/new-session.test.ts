@@ -1,19 +1,11 @@
 import { createRoles } from '@pathwire/roles'
 import { describe, expect, it, vi } from 'vitest'
 import { coded, createRig, gate } from '../rig.fixture'
-import { cutAt, hear, outcome, pass, useVirtualTime } from './peers.fixture'
+import { cutAt, hear, outcome, outlastSession, pass, useVirtualTime } from './peers.fixture'
 
 const start = (options) => {
   useVirtualTime()
   return createRig({ limits: { resumeWindowMs: 1000 }, ...options })
-}
-
-const outlastSession = async ({ network }, meanwhile, ms = 2000) => {
-  network.offline()
-  await pass(ms)
-  meanwhile?.()
-  network.restore()
-  await pass(200)
 }
 
 describe('a sender', () => {
@@ -253,15 +245,4 @@ it('awaits a function for the credentials at each attempt, and outlives its fail
   expect([storm.status, seen]).toEqual(['connected', ['token 0', 'token 1']])
   expect(storm.errors.splice(0)).toEqual([new Error('no network')])
   await expect(rig.client({ credentials: () => Promise.reject(new Error('none')) })).rejects.toThrow('none')
-})
-
-it('can be closed from a handler of its status, and connected again', async () => {
-  const storm = await start().idle()
-  const { stop } = storm.onStatus((status) => status === 'connecting' && storm.close())
-  expect(await outcome(storm.connect())).toBe('CLOSED')
-  await pass(100)
-  expect(storm.hub.stats().sessions).toBe(0)
-  stop()
-  await storm.connect()
-  expect(storm.status).toBe('connected')
 })

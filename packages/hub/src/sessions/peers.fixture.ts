@@ -91,3 +91,12 @@ export const cutAt = ({ network }, direction, part, then = () => {}) => {
 /** Has a hub listen on no transport, and gives the function by which a test hands it links itself. */
 export const acceptOf = (hub) =>
   new Promise((resolve) => hub.listen({ listen: async (accept) => resolve(accept) ?? { close() {} } }))
+
+/** Keeps a client offline, in virtual time, until its session is over. */
+export const outlastSession = async ({ network }, meanwhile, ms = 2000) => {
+  network.offline()
+  await pass(ms)
+  meanwhile?.()
+  network.restore()
+  await pass(200)
+}

@@ -4,7 +4,7 @@ import type { Storm } from '@pathwire/storm'
 import { memoryBus } from '@pathwire/transport-memory'
 import { connect, inParallel, startHub, until } from './tools'
 
-type Tables = { wire: Record<'calls' | 'asks', Map<unknown, unknown>> }
+type Tables = { wire: Record<'calls' | 'asks', object> }
 const tablesOf = (storm: Storm) => (storm.path('/') as unknown as Tables).wire
 
 /** Sends requests through two hubs to a responder that never answers, and counts what each party still holds. */
@@ -30,9 +30,9 @@ export const askInVain = async (count: number) => {
   await Promise.all([caller.flush(), service.flush()])
   const [nearStats, farStats] = [near.hub.stats(), far.hub.stats()]
   const left = {
-    caller: tablesOf(caller).calls.size,
+    caller: Object.keys(tablesOf(caller).calls).length,
     hubs: nearStats.pending + nearStats.asks + farStats.pending + farStats.asks,
-    responder: tablesOf(service).asks.size,
+    responder: Object.keys(tablesOf(service).asks).length,
   }
   await Promise.all([caller.close(), service.close()])
   await Promise.all([near.hub.close(), far.hub.close()])

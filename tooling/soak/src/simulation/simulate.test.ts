@@ -66,7 +66,11 @@ describe('catches', () => {
   })
 
   it('a sender that is not told of unconfirmed messages', async () => {
-    vi.spyOn(Channel.prototype, 'unconfirmed', 'get').mockReturnValue(false)
+    const { push } = Channel.prototype
+    vi.spyOn(Channel.prototype, 'push').mockImplementation(function (frame) {
+      push.call(this, frame)
+      return this.acknowledged
+    })
     expect(await find(/^Message: .* never left/)).toBeDefined()
   })
 
