@@ -80,14 +80,17 @@ export class Channel {
   }
 
   #send(): void {
+    const head = `[${++this.#sent},${this.#reported},`
     const run = this.#frames.join()
-    const batch = `[${++this.#sent},${this.#reported},${run}]`
+    const tail = `${run}]`
+    const batch = `${head}${run}]`
     this.#kept.push(batch)
     this.size += batch.length - this.#queued
     this.#frames = []
     this.#queued = 0
-    // Joined afresh: sending flattens a string into a copy, and the kept one can go on sharing its frames.
-    this.link?.send(`[${this.#sent},${this.#reported},${run}]`)
+    // Sending flattens a string into a copy, and the kept one must go on sharing its frames with other channels. So
+    // this one is joined afresh, in another order: V8 would make one string of two equal joins, and triple a fan-out's CPU.
+    this.link?.send(head + tail)
   }
 
   #wake(): void {
