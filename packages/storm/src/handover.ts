@@ -22,9 +22,9 @@ export const leave = (wire: Wire) => {
     if (call.own || wire.status === 'closed') call.fail(closed(call.path))
     // Only a flush has no path. It must not vouch for messages that may be lost.
     else if (lost && !call.path) call.fail(lost)
+    else if (call.sent && call.effect === 'once') call.fail(outcomeUnknown(call.path))
     else if (call.sent) {
-      if (call.effect === 'once') call.fail(outcomeUnknown(call.path))
-      else if (call.effect) call.retry = true
+      if (call.effect) call.retry = true
       call.renew?.()
       call.text = textOf(call)
     }

@@ -54,7 +54,7 @@ export const write = <Data>(
   name: 'set' | 'patch' | 'create',
   path: Path,
   data: unknown,
-  options?: WriteOptions,
+  options: WriteOptions,
   done?: (object: StoredObject<Data>) => unknown,
 ): Promise<StoredObject<Data>> =>
   invoke<StoredObject<Data>>(
@@ -64,7 +64,7 @@ export const write = <Data>(
       const json = (name === 'patch' ? encodePatch : encode)(data, path)
       return {
         path: (name === 'create' ? concrete : objectPath)(path),
-        fields: [json, name === 'create' ? undefined : whole('ifVersion', options?.ifVersion)],
+        fields: [json, name === 'create' ? undefined : whole('ifVersion', options.ifVersion)],
         effect: 'write',
         value: (written: WireObject) => toObject<Data>(written, name === 'patch' ? undefined : json),
       }

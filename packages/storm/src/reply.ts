@@ -102,7 +102,8 @@ export const createReply = (wire: Wire, id: AskId, path: Path, streamed?: boolea
 
   const answer = (value?: unknown) =>
     guarded(crash, () => {
-      const last = ended || value === undefined ? undefined : encode(value, path)
+      if (ended) return
+      const last = value === undefined ? undefined : encode(value, path)
       if (last) gathered?.push(last)
       end('answer', gathered ? `[${gathered}]` : last)
     })

@@ -1,7 +1,7 @@
 import type { Path, PathwireError } from '@pathwire/core'
 import type { ChangeKind, ValidatedKind } from '@pathwire/protocol'
-import type { MessageContext } from './context'
-import { Endpoint } from './endpoint'
+import { contextOf, type MessageContext } from './context'
+import type { Endpoint } from './endpoint'
 import { type Listener, type ListenOptions, listen } from './listen'
 import { createReply } from './reply'
 import { guarded } from './result'
@@ -51,10 +51,11 @@ export const onAsk = (
   listen(wire, kind ? 'onValidate' : 'onRequest', options, () => ({
     path: pattern,
     fields: [JSON.stringify(kind)],
-    ask([, id, , path, from, user, details]) {
+    ask([, id, ...frame]) {
+      const [, path, , , details] = frame
       const parsed = wire.parse(path)
       const [reply, answerWith, crash] = createReply(wire, id, parsed, details.stream)
-      const context = { path, params: paramsOf(pattern, parsed), sender: new Endpoint(wire, from, user) }
+      const context = contextOf(wire, frame, paramsOf(pattern, parsed))
       if (kind) {
         const validator: DataValidator = {
           params: context.params,

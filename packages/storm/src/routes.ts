@@ -6,7 +6,7 @@ import type { Frame } from './wire'
 export type Shared = Frame<'message'> | Frame<'change'> | Frame<'presence'> | Frame<'introduction'>
 
 export interface Route {
-  kind: Shared[0]
+  kind?: Shared[0]
   path: Path
   deliver(frame: Shared, params: Record<string, string>): void
 }
@@ -29,6 +29,8 @@ export const createRoutes = (parse: (text: string) => Path) => {
 
   return {
     edit(method: 'add' | 'delete', route: Route) {
+      // Responders, validators and live queries are named by their frames, and need no route.
+      if (!route.kind) return
       index[method](route.path, route)
       find = undefined
     },
